@@ -1,0 +1,68 @@
+"""The kernel: clock, agents, messages, faults, random streams, input files and the contracts."""
+
+from .agent import Agent
+from .arrivals import Arrivals, LoadPhase, poisson_arrivals
+from .clock import Timer
+from .compiling import compiled, uniform_at
+from .errors import InputError, InputWarning, unknown_name, warn
+from .fault_options import FaultOptions, FaultPlan
+from .files import Table, is_workload, read_graph, read_table, read_workload, record_reads
+from .generators import grid_shape
+from .mechanism import IllegalDecision, Mechanism
+from .message import Message
+from .network import Node
+from .nodes import node_name, nodes_by_name
+from .options import Configurable, option
+from .recording import TraceEvent
+from .registry import find_class, load_mechanism, mechanism_entries, scenario_entries, split_options
+from .scenario import Metric, Scenario
+from .simulation import Simulation
+from .snapshot import Snapshot
+from .sources import source_digest
+from .streams import Seed, Streams
+from .topology import load_topology
+
+__all__ = [
+    "Agent",
+    "Arrivals",
+    "Configurable",
+    "FaultOptions",
+    "FaultPlan",
+    "IllegalDecision",
+    "InputError",
+    "InputWarning",
+    "LoadPhase",
+    "Mechanism",
+    "Message",
+    "Metric",
+    "Node",
+    "Scenario",
+    "Seed",
+    "Simulation",
+    "Snapshot",
+    "Streams",
+    "Table",
+    "Timer",
+    "TraceEvent",
+    "compiled",
+    "find_class",
+    "grid_shape",
+    "is_workload",
+    "load_mechanism",
+    "load_topology",
+    "mechanism_entries",
+    "node_name",
+    "nodes_by_name",
+    "option",
+    "poisson_arrivals",
+    "read_graph",
+    "read_table",
+    "read_workload",
+    "record_reads",
+    "scenario_entries",
+    "source_digest",
+    "split_options",
+    "uniform_at",
+    "unknown_name",
+    "warn",
+]

@@ -1,0 +1,164 @@
+"""The base class of all agents."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from typing import TYPE_CHECKING, Any
+
+import mesa
+import numpy as np
+import simpy
+
+from .clock import Timer
+from .errors import InputError
+from .mailbox import Mailbox
+from .message import Message
+from .network import Node
+
+if TYPE_CHECKING:
+    from .simulation import Simulation
+
+
+class Agent(mesa.Agent):  # type: ignore[misc]
+    """A Mesa agent that lives on a node and acts on messages and timers.
+
+    `identity` keys its random streams and names it in the trace. It is made of the class and the
+    first node, so it does not depend on which other agents exist.
+    """
+
+    model: Simulation
+
+    def __init__(self, model: Simulation, node: Node) -> None:
+        model.check_node(node)
+        super().__init__(model)
+        self.node = node
+        self.identity = model._enrol(self)
+        self._clock = model.env
+        self._sent = model.post.sent
+        self._sure_latencies: dict[Agent, float] = {}
+        self._mailbox: Mailbox | None = None
+        self._removed = False
+        self._choose_delivery()
+
+    def __repr__(self) -> str:
+        return self.identity
+
+    @property
+    def now(self) -> float:
+        return self._clock._now
+
+    @property
+    def neighbors(self) -> list[Agent]:
+        """The agents on adjacent nodes, whether or not those are up."""
+        sim = self.model
+        return [agent for node in sim.network.links(self.node) for agent in sim.agents_at(node)]
+
+    @property
+    def is_up(self) -> bool:
+        """False while its node is down: it then neither sends nor receives."""
+        return not self._removed and self.node not in self.model.network.down_nodes
+
+    def stream(self, name: str) -> np.random.Generator:
+        """This agent's own random stream of that name."""
+        return self.model.streams.generator(name, self.identity)
+
+    def send(self, recipient: Agent, payload: Any = None, topic: str = "message") -> None:
+        """Send along the quickest path. Messages are counted by `topic`."""
+        try:
+            latency = self._sure_latencies[recipient]
+        except (KeyError, TypeError):
+            self._route_and_send(recipient, payload, topic)
+            return
+        # Post.send and Clock.post, inlined for a route that is known and cannot fail.
+        clock = self._clock
+        message = Message()
+        message.sender = self
+        message.recipient = recipient
+        message.payload = payload
+        message.topic = topic
+        message.sent_at = now = clock._now
+        self._sent[topic] += 1
+        batch = clock.batches.get(now + latency)
+        if batch is None:
+            clock.post(now + latency, message)
+        else:
+            batch.append(message)
+
+    def send_over_link(self, neighbor: Agent, payload: Any = None, topic: str = "message") -> None:
+        """Send over the link to a neighbour, even if a detour is quicker or the link is down."""
+        network = self.model.network
+        link = network.links(self.node).get(neighbor.node)
+        if link is None:
+            raise InputError(f"{self} has no link to {neighbor}; use send() for a distant agent")
+        is_open = network.is_open(self.node, neighbor.node)
+        self.model.post.send(self, neighbor, payload, topic, link if is_open else None)
+
+    def receive(self, message: Message) -> None:
+        """Handle a message that no process is waiting for. By default, keep it for one."""
+        self._open_mailbox().keep(message)
+
+    def next_message(self, timeout: float | None = None) -> simpy.Event:
+        """An event to yield. Its value is the next message, or None once `timeout` has passed."""
+        return self._open_mailbox().wait(timeout)
+
+    def after(self, delay: float, callback: Callable[..., object], *arguments: Any) -> Timer:
+        """Call back after a delay."""
+        return self._clock.call_at(self.now + delay, callback, *arguments)
+
+    def process(self, generator: Generator[simpy.Event, Any, Any]) -> simpy.Process:
+        """Start a SimPy process."""
+        return self._clock.process(generator)
+
+    def wait(self, delay: float) -> simpy.Event:
+        """An event to yield, which happens after a delay."""
+        return self._clock.timeout(delay)
+
+    def on_down(self) -> None:
+        """Called when its node goes down. Its timers and processes keep running."""
+
+    def on_up(self) -> None:
+        """Called when its node comes back."""
+
+    def move_to(self, node: Node) -> None:
+        """Live on another node. Messages on their way still arrive, at their old time."""
+        self.model.check_node(node)
+        self.model._residents[self.node].remove(self)
+        self.model._residents[node].append(self)
+        self.node = node
+        self.model.post.forget()
+        self._choose_delivery()
+
+    def remove(self) -> None:
+        """Leave the simulation. Messages to this agent are lost from now on."""
+        if not self._removed:
+            super().remove()
+            self.model._residents[self.node].remove(self)
+            self._removed = True
+            self._choose_delivery()
+
+    def _route_and_send(self, recipient: Agent, payload: Any, topic: str) -> None:
+        sim = self.model
+        if not isinstance(recipient, Agent) or recipient.model is not sim:
+            raise InputError(f"{self} can send to an agent of its simulation, not to {recipient!r}")
+        route = sim.network.route(self.node, recipient.node)
+        sim.post.remember(self, recipient, route)
+        sim.post.send(self, recipient, payload, topic, route)
+
+    def _open_mailbox(self) -> Mailbox:
+        if self._mailbox is None:
+            self._mailbox = Mailbox(self._clock)
+            self._choose_delivery()
+        return self._mailbox
+
+    def _choose_delivery(self) -> None:
+        """Tell the clock whether it may call `receive` directly, in place of `_deliver`."""
+        tracing = self.model.recorder.tracing
+        self._plain_delivery = self.is_up and self._mailbox is None and not tracing
+
+    def _deliver(self, message: Message) -> None:
+        if not self.is_up:
+            self.model.post.lose(message)
+            return
+        self.model.post.trace("receive", message)
+        if self._mailbox is None or not self._mailbox.hand_over(message):
+            self.receive(message)

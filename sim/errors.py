@@ -1,0 +1,32 @@
+"""How bad input is reported."""
+
+import difflib
+import warnings
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message is one line that names the cause and the cure."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but by a rule that its owner should know about."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+def name_hint(name: str, known: Iterable[str]) -> str:
+    """The nearest of the `known` names, or else some of them, to end an error message with."""
+    by_lower = {candidate.lower(): candidate for candidate in known}
+    if nearest := difflib.get_close_matches(name.lower(), by_lower, n=1):
+        return f"did you mean {by_lower[nearest[0]]!r}?"
+    names = list(by_lower.values())
+    if not names:
+        return "there are none"
+    return f"choose from {', '.join(names[:12])}{', ...' if len(names) > 12 else ''}"
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> InputError:
+    return InputError(f"unknown {kind} {name!r}; {name_hint(name, known)}")

@@ -1,0 +1,16 @@
+"""The one place where input files are read."""
+
+from .graphs import read_graph
+from .tables import Table, read_table
+from .text import read_bytes, record_reads
+from .workload import is_workload, read_workload
+
+__all__ = [
+    "Table",
+    "is_workload",
+    "read_bytes",
+    "read_graph",
+    "read_table",
+    "read_workload",
+    "record_reads",
+]

@@ -1,0 +1,23 @@
+"""What one agent receives from another."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .agent import Agent
+
+
+class Message:
+    """Made by `Agent.send`. It has no constructor, which would double the cost of sending."""
+
+    __slots__ = ("payload", "recipient", "sender", "sent_at", "topic")
+
+    sender: Agent
+    recipient: Agent
+    payload: Any
+    topic: str
+    sent_at: float
+
+    def __repr__(self) -> str:
+        return f"Message({self.sender!r} -> {self.recipient!r}: {self.payload!r})"

@@ -1,0 +1,103 @@
+"""Typed, documented settings of a plain class, checked by pydantic."""
+
+import copy
+import inspect
+from functools import cache
+from typing import Any, ClassVar, get_origin, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic.fields import FieldInfo
+
+from .errors import InputError, name_hint
+
+_CONFIG = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False, protected_namespaces=())
+
+
+def option(default: Any, description: str, **limits: float) -> Any:
+    """Declare a setting. Limits are pydantic's: `gt`, `ge`, `lt` and `le`."""
+    return Field(default, description=description, **limits)  # type: ignore[call-overload]
+
+
+class Configurable:
+    """Each annotated class attribute is a setting, which the constructor takes by keyword.
+
+    Text is converted to the declared type, so `"0.5"` from a command line is as good as `0.5`.
+    """
+
+    name: ClassVar[str]
+    _setting_word: ClassVar[str] = "setting"
+
+    def __init_subclass__(cls) -> None:
+        if "name" not in vars(cls):
+            cls.name = cls.__name__
+
+    def __init__(self, /, **values: Any) -> None:
+        model = _model_of(type(self))
+        for key in values:
+            if key not in model.model_fields:
+                hint = name_hint(key, model.model_fields)
+                raise InputError(f"{self.name} has no {self._setting_word} {key!r}; {hint}")
+        given = {
+            key: None if _means_none(value, model.model_fields[key]) else value
+            for key, value in values.items()
+        }
+        try:
+            vars(self).update(model(**given))
+        except ValidationError as error:
+            problem = error.errors()[0]
+            key = str(problem["loc"][0])
+            cure = problem["msg"].replace("Input should", "it should")
+            setting = f"{key}={values[key]!s:.80}" if key in values else key
+            raise InputError(f"{self._setting_word} {setting} of {self.name}: {cure}") from None
+
+    @classmethod
+    def declared(cls) -> dict[str, FieldInfo]:
+        """The settings, with their types, defaults, limits and descriptions."""
+        return dict(_model_of(cls).model_fields)
+
+    @classmethod
+    def summary(cls) -> str:
+        """The first line of the class's own docstring."""
+        return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
+
+    def settings(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in self.declared()}
+
+
+def _means_none(value: object, field: FieldInfo) -> bool:
+    return field.default is None and isinstance(value, str) and value.lower() in ("", "none")
+
+
+@cache
+def _model_of(cls: type) -> type[BaseModel]:
+    hints = get_type_hints(cls, include_extras=True)
+    own_first = [key for base in cls.__mro__ for key in inspect.get_annotations(base)]
+    fields: dict[str, Any] = {
+        key: (hints[key], _field_of(cls, key))
+        for key in own_first
+        if not key.startswith("_") and not _is_class_level(cls, key)
+    }
+    return create_model(cls.__name__, __config__=_CONFIG, **fields)
+
+
+def _is_class_level(cls: type, key: str) -> bool:
+    """Whether any base declares it a ClassVar, so that `name: str = ...` makes no setting."""
+    hints = (get_type_hints(base).get(key) for base in cls.__mro__)
+    return any(ClassVar in (hint, get_origin(hint)) for hint in hints)
+
+
+def _field_of(cls: type, key: str) -> Any:
+    """A subclass that only gives a new default keeps the limits and the description."""
+    value = getattr(cls, key, ...)
+    for base in cls.__mro__:
+        if isinstance(declared := vars(base).get(key), FieldInfo):
+            if declared is value:
+                return copy.copy(declared)
+            limits = {
+                name: getattr(limit, name)
+                for limit in declared.metadata
+                for name in ("gt", "ge", "lt", "le")
+                if hasattr(limit, name)
+            }
+            return option(value, declared.description or "", **limits)
+    return value

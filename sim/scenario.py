@@ -1,0 +1,89 @@
+"""The contract of a scenario."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, Literal
+
+from .errors import InputError
+from .mechanism import Mechanism
+from .options import Configurable
+from .registry import load_mechanism
+from .simulation import Simulation
+from .snapshot import Snapshot
+from .streams import Seed
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A number that each run reports. A `headline` metric is shown in the printed table."""
+
+    name: str
+    unit: str = ""
+    better: Literal["lower", "higher"] | None = None
+    description: str = ""
+    headline: bool = False
+
+
+class Scenario(Configurable):
+    """A world in which mechanisms are compared. Its annotated attributes are its parameters.
+
+    Mechanisms are ranked by the first of `metrics`. Two names of metrics are special: `bound`
+    limits the first metric, and a run whose `diverged` is 1 ranks below any that is not.
+    `curves` describes the recorded series that are to be drawn over time.
+    """
+
+    families: ClassVar[Sequence[str]] = ()
+    default_mechanisms: ClassVar[Sequence[str]] = ()
+    metrics: ClassVar[Sequence[Metric]] = ()
+    curves: ClassVar[Sequence[Metric]] = ()
+    _setting_word = "parameter"
+
+    def prepare(self) -> Any:
+        """Read the files and compute what all runs share, such as a bound. See `world`."""
+        return None
+
+    @cached_property
+    def world(self) -> Any:
+        """What `prepare` returned. It is computed once, and runs must not change it."""
+        return self.prepare()
+
+    def check(self, mechanism: Mechanism) -> None:
+        """Raise `InputError` if the mechanism cannot run here. Called before any run starts."""
+
+    def build(self, mechanism: Any, seed: Seed) -> Simulation:
+        """Create one simulation, with its agents, ready to run."""
+        raise NotImplementedError(f"scenario {self.name} must define build()")
+
+    def measure(self, sim: Any) -> Mapping[str, float | None]:
+        """The metrics of a finished run. None means that one does not apply."""
+        raise NotImplementedError(f"scenario {self.name} must define measure()")
+
+    def snapshot(self, sim: Any) -> Snapshot:
+        """What the picture of a finished run shows."""
+        return Snapshot.of(sim.graph)
+
+    def mechanism(self, given: str | Mechanism | type[Mechanism], /, **options: Any) -> Mechanism:
+        """A new, checked mechanism from a name such as `self-org:max_size=9`, or an object."""
+        mechanism = load_mechanism(given, self.families, options)
+        self.check(mechanism)
+        return mechanism
+
+    def simulate(
+        self,
+        mechanism: str | Mechanism,
+        seed: int = 0,
+        replication: int = 0,
+        trace: bool = False,
+    ) -> Any:
+        """Run once, to the parameter `horizon` if there is one, and return the simulation."""
+        if isinstance(mechanism, Mechanism):
+            mechanism = copy.deepcopy(mechanism)  # what one run learns must not reach the next
+        sim = self.build(self.mechanism(mechanism), Seed(seed, replication))
+        if not isinstance(sim, Simulation):
+            raise InputError(f"build() of scenario {self.name} must return a Simulation")
+        if trace:
+            sim.start_trace()
+        sim.run(getattr(self, "horizon", None))
+        return sim

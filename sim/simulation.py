@@ -1,0 +1,142 @@
+"""A Mesa model whose clock is SimPy and whose space is a networkx graph."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from itertools import count
+from typing import Any
+
+import mesa
+import networkx as nx
+import numpy as np
+
+from .agent import Agent
+from .clock import Clock, Timer
+from .errors import InputError
+from .faults import Faults
+from .network import Network, Node
+from .nodes import node_name
+from .post import Post
+from .recording import Recorder, TraceEvent
+from .streams import Seed, Streams
+
+
+class Simulation(mesa.Model):  # type: ignore[misc]
+    """One run. `step()` advances it by `interval`, so Mesa's own tools can drive it.
+
+    Events at the same time run in the order in which they were scheduled.
+    """
+
+    def __init__(
+        self, graph: nx.Graph, seed: int | Seed = 0, *, interval: float = 1.0, trace: bool = False
+    ) -> None:
+        if not isinstance(graph, nx.Graph):
+            raise InputError(f"a simulation needs a networkx graph, not {type(graph).__name__}")
+        if not isinstance(seed, int | np.integer | Seed):
+            raise InputError(f"a seed must be a whole number, not {seed!r}")
+        _check_interval(interval)
+        streams = Streams(seed if isinstance(seed, Seed) else Seed(int(seed)))
+        super().__init__(rng=streams.key("mesa"))
+        self.graph = graph
+        self.interval = interval
+        self.streams = streams
+        self.env = Clock()
+        self.network = Network(graph)
+        self.recorder = Recorder(self.env)
+        self.recorder.tracing = trace
+        self.post = Post(self)
+        self.faults = Faults(self)
+        self._residents: defaultdict[Node, list[Agent]] = defaultdict(list)
+        self._identities: Counter[str] = Counter()
+        self._unique_ids = count(1)
+
+    @property
+    def now(self) -> float:
+        return self.env.now
+
+    def run(self, until: float | None = None) -> None:
+        """Run to a time, or until nothing is left to do. Events at exactly `until` stay pending."""
+        until = math.inf if until is None else float(until)
+        if not until >= self.now:
+            raise InputError(f"cannot run until {until}: the time is already {self.now}")
+        if self.running:
+            self.env.advance(until)
+
+    def step(self) -> None:
+        self.run(self.now + self.interval)
+
+    def stop(self) -> None:
+        """End the run after the present event. Set `running` to True to be able to go on."""
+        self.running: bool = False
+        self.env.stop()
+
+    def at(self, time: float, callback: Callable[..., object], *arguments: Any) -> Timer:
+        """Call back at a time."""
+        return self.env.call_at(time, callback, *arguments)
+
+    def every(self, interval: float, callback: Callable[[], object]) -> None:
+        """Call back after each interval from now, for ever."""
+        _check_interval(interval)
+        self.at(self.now + interval, self._repeat, callback, self.now, interval, 1)
+
+    def stream(self, name: str) -> np.random.Generator:
+        """The random stream of that name. See also `Agent.stream`."""
+        return self.streams.generator(name)
+
+    def agents_at(self, node: Node) -> list[Agent]:
+        return list(self._residents.get(node, ()))
+
+    def record(self, name: str, value: float) -> None:
+        """Add a value to a time series, at the present time."""
+        self.recorder.value(name, value)
+
+    @property
+    def series(self) -> dict[str, list[tuple[float, float]]]:
+        """The recorded (time, value) pairs, by name."""
+        return self.recorder.series
+
+    @property
+    def trace(self) -> list[TraceEvent]:
+        """Every message and fault since tracing started."""
+        return self.recorder.trace
+
+    def start_trace(self) -> None:
+        self.recorder.tracing = True
+        self.post.forget()
+        for residents in self._residents.values():
+            for agent in residents:
+                agent._choose_delivery()
+
+    def links_changed(self) -> None:
+        """Read the graph again. Call this after editing links that have carried messages."""
+        self.network.forget_links()
+        self.post.forget()
+
+    def check_node(self, node: Node) -> None:
+        if node not in self.graph:
+            raise InputError(f"the graph has no node {node!r}")
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        # Mesa 3.3 counts ids in a class-level table, which would keep every model alive.
+        if getattr(mesa.Agent, "_ids", {}).pop(self, None) is not None:
+            agent.unique_id = next(self._unique_ids)
+        super().register_agent(agent)
+
+    def _enrol(self, agent: Agent) -> str:
+        """Settle a new agent on its node, and return its identity."""
+        self._residents[agent.node].append(agent)
+        identity = f"{type(agent).__name__}@{node_name(agent.node)}"
+        self._identities[identity] += 1
+        ordinal = self._identities[identity]
+        return identity if ordinal == 1 else f"{identity}#{ordinal}"
+
+    def _repeat(
+        self, callback: Callable[[], object], start: float, interval: float, done: int
+    ) -> None:
+        self.at(start + (done + 1) * interval, self._repeat, callback, start, interval, done + 1)
+        callback()
+
+
+def _check_interval(interval: float) -> None:
+    if not 0 < interval < math.inf:
+        raise InputError(f"an interval must be a positive number, not {interval}")
