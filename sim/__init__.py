@@ -4,7 +4,7 @@ from .agent import Agent
 from .arrivals import Arrivals, LoadPhase, poisson_arrivals
 from .clock import Timer
 from .compiling import compiled, uniform_at
-from .errors import InputError, InputWarning, unknown_name, warn
+from .errors import InputError, InputWarning, name_hint, unknown_name, warn
 from .fault_options import FaultOptions, FaultPlan
 from .files import Table, is_workload, read_graph, read_table, read_workload, record_reads
 from .generators import grid_shape
@@ -51,6 +51,7 @@ __all__ = [
     "load_mechanism",
     "load_topology",
     "mechanism_entries",
+    "name_hint",
     "node_name",
     "nodes_by_name",
     "option",

@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
@@ -69,10 +69,12 @@ class Table:
             self.refuse(rows, f"unknown {kind} {name!r}; {name_hint(name, known)}")
         return [known[cell] for cell in cells]
 
-    def require_unique(self, column: str) -> None:
-        first: dict[str, int] = {}
+    def require_unique(self, column: str, meanings: Sequence[Hashable] | None = None) -> None:
+        """Refuse repeated cells. With `meanings`, two spellings of one thing are repeats too."""
+        first: dict[Hashable, int] = {}
         cells = self.columns[column]
-        if rows := [row for row, cell in enumerate(cells) if first.setdefault(cell, row) != row]:
+        keys = enumerate(meanings or cells)
+        if rows := [row for row, key in keys if first.setdefault(key, row) != row]:
             self.refuse(rows, f"{column} {cells[rows[0]]!r} is repeated; list each once")
 
     def _with_decimal_points(self, column: str) -> list[str]:
