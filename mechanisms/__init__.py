@@ -1,0 +1,1 @@
+"""Decision rules, one subpackage per family. Their mathematics needs no simulation."""

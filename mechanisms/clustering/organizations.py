@@ -1,0 +1,91 @@
+"""The interface of the clustering family, and the paper's organizations."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, NamedTuple, cast
+
+import networkx as nx
+
+from coordlab.sim import InputError, Mechanism, Node, load_mechanism, option
+
+from ..routing import Advice, RoutingRule
+from .advising import ClusterView, balance_suggestions, keep_rule
+from .partitions import fixed_clusters
+
+
+class Market(NamedTuple):
+    """The terms on which one level's supervisors trade members."""
+
+    max_size: int
+    gain_by_state: bool = False
+
+
+class Organization(Mechanism):
+    """Groups learners under supervisors, and says what those advise.
+
+    An option of the learners' rule is written with a dot, as in `learner.step=0.01`.
+    """
+
+    family = "clustering"
+    learner: str | RoutingRule = option("wpl", "The learners' routing rule")
+    epoch: float = option(500.0, "Time between reports to the supervisors", gt=0)
+    levels: int = option(1, "Levels of supervisors", ge=1, le=2)
+    group_size: int = option(4, "Clusters under one supervisor of the second level", ge=1)
+    degree: Literal["plain", "shared"] = option(
+        "plain", "Whether a suggestion's degree is divided among the members on the boundary"
+    )
+
+    def __init__(self, /, **values: Any) -> None:
+        nested = [key for key in values if key.startswith("learner.")]
+        options = {key.removeprefix("learner."): values.pop(key) for key in nested}
+        super().__init__(**values)
+        self.learner = cast(RoutingRule, load_mechanism(self.learner, ["routing"], options))
+        if self.learner.yardstick:
+            raise InputError(f"{self.learner.name} is a yardstick; run it without an organization")
+
+    @property
+    def rule(self) -> RoutingRule:
+        return cast(RoutingRule, self.learner)
+
+    def partition(self, graph: nx.Graph, level: int) -> Iterable[Iterable[Node]]:
+        """The first clusters. On level 2 the graph's nodes are the clusters of level 1."""
+        return [[node] for node in graph]
+
+    def market(self, level: int) -> Market | None:
+        """None keeps the clusters as they are."""
+        return None
+
+    def advise(self, view: ClusterView) -> Mapping[int, Advice]:
+        """The rules and suggestions for each member. They replace the last ones from this level."""
+        rule = keep_rule(view.mean_load)
+        suggestions = balance_suggestions(view, shared=self.degree == "shared")
+        return {member: [rule, *suggestions[member]] for member in view.members}
+
+
+class FixedSmall(Organization):
+    """Fixed clusters of about 9 learners."""
+
+    name = "fixed-small"
+    size: int = option(9, "Learners in a cluster", ge=1)
+
+    def partition(self, graph: nx.Graph, level: int) -> Iterable[Iterable[Node]]:
+        return fixed_clusters(graph, self.size if level == 1 else self.group_size)
+
+
+class FixedLarge(FixedSmall):
+    """Fixed clusters of about 36 learners."""
+
+    name = "fixed-large"
+    size: int = 36
+
+
+class SelfOrganization(Organization):
+    """Supervisors trade learners so that those who interact most share a cluster."""
+
+    name = "self-org"
+    max_size: int = option(36, "Most learners in a cluster", ge=1)
+    gain: Literal["definition", "experiment"] = option(
+        "definition", "Which of the paper's two estimates of the gain of interactions"
+    )
+
+    def market(self, level: int) -> Market:
+        return Market(self.max_size if level == 1 else self.group_size, self.gain == "experiment")

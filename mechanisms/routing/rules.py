@@ -1,0 +1,91 @@
+"""The bundled routing rules."""
+
+import numpy as np
+
+from coordlab.sim import IllegalDecision, option
+
+from . import policies
+from .interface import CompiledRule, RoutingRule, RoutingView
+from .policies import KEEP, Vector, greedy_policy, wpl_update
+
+
+class WeightedPolicyLearner(RoutingRule):
+    """Learns a mixed policy by weighted gradient ascent, without supervision."""
+
+    name = "wpl"
+    step: float = option(0.001, "Size of a gradient step", gt=0, le=1)
+    floor: float = option(0.01, "Least probability of any action", ge=0, le=0.5)
+
+    def decide(self, view: RoutingView) -> Vector:
+        wpl_update(view.policy, view.rewards, self.step, self.floor)
+        return view.policy
+
+    def _compile(self) -> CompiledRule:
+        return CompiledRule(policies.WEIGHTED_POLICY, step=self.step, floor=self.floor)
+
+
+class Local(RoutingRule):
+    """Never passes a task."""
+
+    name = "local"
+    feedback = "none"
+
+    def decide(self, view: RoutingView) -> int:
+        return KEEP
+
+    def _compile(self) -> CompiledRule:
+        return CompiledRule(policies.ALWAYS_KEEP)
+
+
+class Random(RoutingRule):
+    """Keeps a task or passes it to a neighbour, all equally likely."""
+
+    name = "random"
+    feedback = "none"
+
+    def decide(self, view: RoutingView) -> Vector:
+        return np.ones(len(view.rewards))
+
+    def _compile(self) -> CompiledRule:
+        return CompiledRule(policies.UNIFORM)
+
+
+class _Greedy(RoutingRule):
+    explore: float = option(0.0, "Chance of a random legal action", ge=0, le=1)
+
+    def decide(self, view: RoutingView) -> Vector:
+        greedy_policy(view.policy, view.rewards, view.legal, self.explore)
+        return view.policy
+
+    def _compile(self) -> CompiledRule:
+        return CompiledRule(policies.GREEDY, explore=self.explore)
+
+
+class QRouting(_Greedy):
+    """Takes the action with the least estimated time, as neighbours report it (Boyan, Littman)."""
+
+    name = "q-routing"
+    feedback = "estimate"
+
+
+class Backpressure(_Greedy):
+    """Passes toward the shortest known queue, if that outweighs the link's latency."""
+
+    name = "backpressure"
+    feedback = "queue"
+
+
+class Central(RoutingRule):
+    """Sees every queue, and sends each task where it is expected to finish first."""
+
+    name = "central"
+    feedback = "none"
+    yardstick = True
+
+    def decide(self, view: RoutingView) -> int:
+        if view.central_step is None:
+            raise IllegalDecision(self, "needs the view of a yardstick")
+        return view.central_step()
+
+    def _compile(self) -> CompiledRule:
+        return CompiledRule(policies.CENTRAL)
