@@ -1,0 +1,6 @@
+"""Mesa agents. They hold state, exchange messages and ask a mechanism to decide."""
+
+from .allocation import Learner
+from .supervision import Supervisor
+
+__all__ = ["Learner", "Supervisor"]

@@ -1,0 +1,93 @@
+"""The two ways to carry tasks: as SimPy events that agents handle, or in the compiled loop."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from coordlab.mechanisms.routing import CompiledRule
+from coordlab.sim import Arrivals
+
+from . import loop
+from .learner import FEEDBACK, ROUTING
+from .state import EVENT, records
+
+if TYPE_CHECKING:
+    from .simulation import TaskSimulation
+
+_TOPICS = (ROUTING, FEEDBACK)
+_NEVER = Arrivals(np.array([np.inf]), np.zeros(1, np.int64), np.zeros(1))
+
+
+class EventEngine:
+    """Brings each task to its learner as a SimPy event. The learners do the rest."""
+
+    def __init__(self, sim: TaskSimulation, blocks: Iterator[Arrivals]) -> None:
+        self._sim = sim
+        self._arrivals = (
+            arrival
+            for block in blocks
+            for arrival in zip(*(column.tolist() for column in block), strict=True)
+        )
+        self._schedule_next()
+
+    def _schedule_next(self) -> None:
+        if (arrival := next(self._arrivals, None)) is not None:
+            self._sim.at(arrival[0], self._arrive, *arrival[1:])
+
+    def _arrive(self, node: int, size: float) -> None:
+        self._schedule_next()
+        self._sim.learners[node].take_new_task(size)
+
+
+class CompiledEngine:
+    """Runs the compiled loop between SimPy's events, as the clock's inner loop."""
+
+    def __init__(self, sim: TaskSimulation, blocks: Iterator[Arrivals], rule: CompiledRule) -> None:
+        self._sim, self._blocks, self._rule = sim, blocks, rule
+        self._arrivals = next(blocks, _NEVER)
+        room = 1 << (4 * len(sim.learners)).bit_length()
+        self._agenda = loop.Agenda(
+            cursor=records(1, loop.CURSOR),
+            heap=records(room, EVENT),
+            lane=records(room, EVENT),
+            sent=np.zeros(len(_TOPICS), np.int64),
+            lost=np.zeros(len(_TOPICS), np.int64),
+            loss_streams=np.array(
+                [[(sim.post.loss_key(who, topic), 0) for topic in _TOPICS] for who in sim.learners]
+            ),
+        )
+        self._cursor = self._agenda.cursor[0]
+        self._cursor["arrival_ticket"] = sim.env.tickets + 1
+        sim.env.skip_tickets(sim.env.tickets + 1)
+        sim.env.inner_loop = self
+
+    def run_before(self, time: float, ticket: int) -> None:
+        sim, cursor = self._sim, self._cursor
+        cursor["tickets"] = sim.env.tickets
+        while True:
+            ending = loop.carry_tasks(
+                sim.state, self._agenda, sim.search, self._rule, self._arrivals, float(time), ticket
+            )
+            if ending == loop.NEEDS_ARRIVALS:
+                self._arrivals, cursor["arrival"] = next(self._blocks, _NEVER), 0
+            elif ending == loop.NEEDS_ROOM:
+                heap = self._agenda.heap
+                self._agenda = self._agenda._replace(heap=np.resize(heap, 2 * len(heap)))
+            else:
+                break
+        if (last := int(cursor["tickets"])) != sim.env.tickets:
+            sim.env.skip_tickets(last)
+        for counts, totals in (
+            (self._agenda.sent, sim.post.sent),
+            (self._agenda.lost, sim.post.lost),
+        ):
+            for topic, count in zip(_TOPICS, counts.tolist(), strict=True):
+                if count:
+                    totals[topic] += count
+            counts.fill(0)
+        if ending == loop.OVERFLOWED:
+            sim.env.stop(float(cursor["now"]))
+            sim.stop()

@@ -1,0 +1,198 @@
+"""The agent that keeps or passes tasks."""
+
+from __future__ import annotations
+
+import copy
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from coordlab.mechanisms.clustering import interaction_gains
+from coordlab.mechanisms.routing import Advice, RoutingRule, RoutingView
+from coordlab.sim import Agent, IllegalDecision, Message, Node
+
+from ..supervision import Guidance
+from . import decisions, queues
+from .advice import write_advice
+from .decisions import ESTIMATE, QUEUE, REWARDS, WEIGHTS
+from .planning import central_step
+from .queues import NONE
+
+if TYPE_CHECKING:
+    from .simulation import TaskSimulation
+
+ROUTING, FEEDBACK = "routing", "feedback"
+
+
+class Task(NamedTuple):
+    """`number` is a place in the pool, and is used again once the task has left."""
+
+    number: int
+
+
+class Reply(NamedTuple):
+    """A neighbour's answer to a pass: its own estimate, or the time at which its queue empties."""
+
+    estimate: float
+
+
+class Finished(NamedTuple):
+    """Goes back along the way that a task came."""
+
+    hop: int
+    time: float
+
+
+class Learner(Agent):
+    """A worker with a queue. It asks its routing rule whether to keep each task or pass it on."""
+
+    model: TaskSimulation
+
+    def __init__(self, model: TaskSimulation, node: Node, number: int) -> None:
+        super().__init__(model, node)
+        self.number = number
+        self._record = model.state.nodes[number]
+        self._first = int(self._record["first_slot"])
+        self._slots = slice(self._first, self._first + int(self._record["actions"]))
+        self._record["key"] = model.streams.key("decisions", self.identity)
+        self._advice: dict[int, Advice] = {}
+        self._last_report = 0.0, 0.0
+
+    @cached_property
+    def rule(self) -> RoutingRule:
+        """Its own copy of the routing rule."""
+        return copy.deepcopy(self.model.rule)
+
+    @property
+    def work(self) -> float:
+        """The time that its queue needs to empty."""
+        return max(float(self._record["free_at"]) - self.now, 0.0)
+
+    @property
+    def work_area(self) -> float:
+        """The integral of `work` since the start."""
+        return queues.work_area(self.model.state.nodes, self.number, self.now)
+
+    def receive(self, message: Message) -> None:
+        state, payload = self.model.state, message.payload
+        if isinstance(payload, Task):
+            self._decide(self._slot_toward[message.sender], payload.number)
+        elif isinstance(payload, Finished):
+            passed = state.hops[payload.hop]
+            self.rule.learn(int(passed["slot"]) - self._first, payload.time - float(passed["time"]))
+            self._report_back(decisions.learn_finish(state, *payload), payload.time)
+        elif isinstance(payload, Reply):
+            slot = self._slot_toward[message.sender]
+            time = decisions.learn_reply(state, slot, payload.estimate, self.now)
+            self.rule.learn(slot - self._first, time)
+        elif isinstance(payload, Guidance):
+            self._advice[payload.level] = payload.advice[self.number]
+            write_advice(self.model, self.number, self.advice)
+        else:
+            super().receive(message)
+
+    def on_down(self) -> None:
+        queues.crash(self.model.state, self.number, self.now)
+
+    def take_new_task(self, size: float) -> None:
+        task = queues.admit(self.model.state, self.number, size, self.now)
+        if task != NONE:
+            self._decide(self._first, task)
+
+    @property
+    def advice(self) -> Advice:
+        """The rules and suggestions in force, from all levels of supervisors."""
+        return [item for advice in self._advice.values() for item in advice]
+
+    def mean_load(self) -> float:
+        """Its mean queued work since it was last asked."""
+        (then, before), area = self._last_report, self.work_area
+        self._last_report = self.now, area
+        return (area - before) / (self.now - then)
+
+    def gains(self, by_state: bool) -> dict[int, float]:
+        """The gain of interactions from each neighbour, by its number, since it was last asked."""
+        state = self.model.state
+        received, worth = state.received[:, self._slots], state.worth[self.number]
+        gains = interaction_gains(received, worth, by_state).tolist()
+        received.fill(0)
+        worth.fill(0)
+        return dict(zip(self.model.world.links[self.number], gains[1:], strict=True))
+
+    @cached_property
+    def _slot_toward(self) -> dict[Agent, int]:
+        others = self.model.world.links[self.number]
+        return {self.model.learners[other]: self._first + 1 + at for at, other in enumerate(others)}
+
+    @cached_property
+    def _view(self) -> RoutingView:
+        state, actions = self.model.state, self._slots.stop - self._first
+        latencies = state.slots["latency"][self._slots]
+        rewards, legal = state.scratch[REWARDS, :actions], state.legal[:actions]
+        latencies.flags.writeable = False
+        neighbors = tuple(other.node for other in self._slot_toward)
+        policy = state.policy[0, self._slots]
+        stream = self.stream("rule")
+        return RoutingView(self.node, neighbors, latencies, rewards, legal, policy, stream)
+
+    def _decide(self, came_by: int, task: int) -> None:
+        sim, view, now = self.model, self._view, self.now
+        state = sim.state
+        view.state = bucket = decisions.observe(state, self.number, now)
+        view.now, view.work, view.hops = now, self.work, int(state.tasks[task]["hops"])
+        view.policy = state.policy[bucket, self._slots]
+        if self.rule.yardstick:
+            view.central_step = lambda: central_step(state, sim.search, self.number, task, now)
+        self._weigh(self.rule.decide(view))
+        slot = decisions.act(state, came_by, bucket, task, now)
+        if slot != self._first:
+            self._send_by(slot, Task(task), ROUTING)
+        elif self._record["head"] == task:
+            self._start_first()
+        if came_by != self._first and sim.feedback in (ESTIMATE, QUEUE):
+            self._send_by(came_by, Reply(float(self._record["estimate"])), FEEDBACK)
+        if sim.ledger["overflow"]:
+            sim.stop()
+
+    def _weigh(self, answer: Any) -> None:
+        """Check the rule's answer, and store it as a weight for each action."""
+        actions = self._slots.stop - self._first
+        weights = self.model.state.scratch[WEIGHTS, :actions]
+        if isinstance(answer, int | np.integer) and not isinstance(answer, bool):
+            if 0 <= answer < actions:
+                weights.fill(0)
+                weights[answer] = 1
+                return
+        elif np.ndim(answer) == 1 and len(answer) == actions:
+            weights[:] = answer
+            values = weights.tolist()
+            if min(values) >= 0 and 0 < sum(values) < math.inf:
+                return
+        raise IllegalDecision(
+            self.rule,
+            f"decided {answer!r} at node {self.node!r}; return an action from 0 to {actions - 1}, "
+            f"or {actions} weights that are 0 or more and not all 0",
+        )
+
+    def _send_by(self, slot: int, payload: Any, topic: str) -> None:
+        other = self.model.world.links[self.number][slot - self._first - 1]
+        self.send_over_link(self.model.learners[other], payload, topic)
+
+    def _start_first(self) -> None:
+        done_at = float(self.model.state.tasks[self._record["head"]]["done_at"])
+        self.model.at(done_at, self._finish, int(self._record["life"]))
+
+    def _finish(self, life: int) -> None:
+        if life == self._record["life"]:
+            trail = queues.finish_first(self.model.state, self.number)
+            if self._record["head"] != NONE:
+                self._start_first()
+            self._report_back(trail, self.now)
+
+    def _report_back(self, hop: int, finished_at: float) -> None:
+        if hop != NONE:
+            state = self.model.state
+            way_back = int(state.slots[state.hops[hop]["slot"]]["back"])
+            self._send_by(way_back, Finished(hop, finished_at), FEEDBACK)

@@ -1,0 +1,187 @@
+"""The compiled loop. It does what `Learner` does on the event engine, in the same order."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coordlab.mechanisms.routing import (
+    ALWAYS_KEEP,
+    GREEDY,
+    KEEP,
+    UNIFORM,
+    WEIGHTED_POLICY,
+    CompiledRule,
+    greedy_policy,
+    wpl_update,
+)
+from coordlab.sim import Arrivals, compiled, uniform_at
+
+from .decisions import ESTIMATE, QUEUE, REWARDS, WEIGHTS, act, learn_finish, learn_reply, observe
+from .heap import make_room, precedes, remove_first
+from .planning import central_step
+from .queues import NONE, admit, drop_trail, finish_first, lose_task
+from .state import Records, Search, State
+
+_TASK, _REPLY, _FINISH_REPORT, _FINISH = range(4)
+CAUGHT_UP, NEEDS_ARRIVALS, NEEDS_ROOM, OVERFLOWED = range(4)
+CURSOR = "now:f8 tickets:i8 heaped:i8 lane_start:i8 lane_end:i8 arrival:i8 arrival_ticket:i8"
+
+
+class Agenda(NamedTuple):
+    """The pending events. Arrays by topic have tasks first and feedback second."""
+
+    cursor: Records
+    heap: Records
+    lane: Records  # a ring for messages that fall due in the order they were sent: most do
+    sent: NDArray[np.int64]
+    lost: NDArray[np.int64]
+    loss_streams: NDArray[np.int64]  # by learner and topic: the key, and the draws so far
+
+
+@compiled
+def _schedule(agenda: Agenda, time: float, kind: int, place: int, item: int, value: float) -> None:
+    cursor, lane = agenda.cursor[0], agenda.lane
+    cursor.tickets += 1
+    queued, mask = cursor.lane_end - cursor.lane_start, len(lane) - 1
+    in_order = queued == 0 or lane[(cursor.lane_end - 1) & mask].time <= time
+    if kind != _FINISH and in_order and queued < len(lane):
+        event = lane[cursor.lane_end & mask]
+        event.time, event.ticket = time, cursor.tickets
+        cursor.lane_end += 1
+    else:
+        event = agenda.heap[make_room(agenda.heap, cursor.heaped, time, cursor.tickets)]
+        cursor.heaped += 1
+    event.kind, event.place, event.item, event.value = kind, place, item, value
+
+
+@compiled
+def _lose(state: State, agenda: Agenda, kind: int, item: int) -> None:
+    agenda.lost[int(kind != _TASK)] += 1
+    if kind == _TASK:
+        lose_task(state, item)
+    elif kind == _FINISH_REPORT:
+        drop_trail(state, item)
+
+
+@compiled
+def _send(state: State, agenda: Agenda, link: Any, kind: int, item: int, value: float) -> None:
+    topic = int(kind != _TASK)
+    agenda.sent[topic] += 1
+    arrives = link.open
+    if arrives and link.loss:
+        stream = agenda.loss_streams[link.owner, topic]
+        stream[1] += 1
+        arrives = uniform_at(stream[0], stream[1]) >= link.loss
+    if arrives:
+        _schedule(agenda, agenda.cursor[0].now + link.latency, kind, link.back, item, value)
+    else:
+        _lose(state, agenda, kind, item)
+
+
+@compiled
+def _start_first(state: State, agenda: Agenda, node: int) -> None:
+    learner = state.nodes[node]
+    _schedule(agenda, state.tasks[learner.head].done_at, _FINISH, node, learner.life, 0.0)
+
+
+@compiled
+def _decide(
+    state: State, agenda: Agenda, search: Search, rule: CompiledRule, came_by: int, task: int
+) -> None:
+    now, node = agenda.cursor[0].now, state.slots[came_by].owner
+    learner = state.nodes[node]
+    first, actions = learner.first_slot, learner.actions
+    bucket = observe(state, node, now)
+    policy, rewards = state.scratch[WEIGHTS, :actions], state.scratch[REWARDS]
+    if rule.code == WEIGHTED_POLICY:
+        own = state.policy[bucket, first : first + actions]
+        wpl_update(own, rewards, rule.step, rule.floor)
+        for action in range(actions):
+            policy[action] = own[action]
+    elif rule.code == GREEDY:
+        greedy_policy(policy, rewards, state.legal, rule.explore)
+    elif rule.code == UNIFORM:
+        policy[:] = 1.0
+    else:
+        policy[:] = 0.0
+        policy[
+            KEEP if rule.code == ALWAYS_KEEP else central_step(state, search, node, task, now)
+        ] = 1
+    slot = act(state, came_by, bucket, task, now)
+    if slot != first:
+        _send(state, agenda, state.slots[slot], _TASK, task, 0.0)
+    elif learner.head == task:
+        _start_first(state, agenda, node)
+    feedback = state.ledger[0].feedback
+    if came_by != first and feedback in (ESTIMATE, QUEUE):
+        _send(state, agenda, state.slots[came_by], _REPLY, 0, learner.estimate)
+
+
+@compiled
+def _handle(state: State, agenda: Agenda, kind: int, place: int, item: int, value: float) -> None:
+    """Handle a finish, or feedback that has arrived."""
+    trail = NONE
+    if kind == _REPLY:
+        learn_reply(state, place, value, agenda.cursor[0].now)
+    elif kind == _FINISH_REPORT:
+        trail = learn_finish(state, item, value)
+    elif state.nodes[place].life == item:
+        trail, value = finish_first(state, place), agenda.cursor[0].now
+        if state.nodes[place].head != NONE:
+            _start_first(state, agenda, place)
+    if trail != NONE:
+        way_back = state.slots[state.slots[state.hops[trail].slot].back]
+        _send(state, agenda, way_back, _FINISH_REPORT, trail, value)
+
+
+@compiled
+def carry_tasks(
+    state: State,
+    agenda: Agenda,
+    search: Search,
+    rule: CompiledRule,
+    arrivals: Arrivals,
+    until: float,
+    until_ticket: int,
+) -> int:
+    """Run the events before (until, until_ticket). Return why the loop ended."""
+    cursor, heap, lane = agenda.cursor[0], agenda.heap, agenda.lane
+    while not state.ledger[0].overflow:
+        if cursor.arrival == len(arrivals.times):
+            return NEEDS_ARRIVALS
+        if cursor.heaped + 2 > len(heap):
+            return NEEDS_ROOM
+        event = lane[cursor.lane_start & (len(lane) - 1)]
+        in_lane = cursor.lane_start < cursor.lane_end
+        in_heap = cursor.heaped > 0 and (not in_lane or precedes(heap[0], event.time, event.ticket))
+        if in_heap:
+            event = heap[0]
+        time, ticket = arrivals.times[cursor.arrival], cursor.arrival_ticket
+        pending = (in_heap or in_lane) and precedes(event, time, ticket)
+        if pending:
+            time, ticket = event.time, event.ticket
+        if time > until or (time == until and ticket >= until_ticket):
+            return CAUGHT_UP
+        cursor.now = time
+        if pending:
+            kind, place, item, value = event.kind, event.place, event.item, event.value
+            if in_heap:
+                remove_first(heap, cursor.heaped)
+                cursor.heaped -= 1
+            else:
+                cursor.lane_start += 1
+            if kind != _FINISH and not state.nodes[state.slots[place].owner].up:
+                _lose(state, agenda, kind, item)
+                continue
+            if kind != _TASK:
+                _handle(state, agenda, kind, place, item, value)
+                continue
+        else:
+            node, size = arrivals.nodes[cursor.arrival], arrivals.sizes[cursor.arrival]
+            cursor.arrival += 1
+            cursor.arrival_ticket = cursor.tickets = cursor.tickets + 1
+            place, item = state.nodes[node].first_slot, admit(state, node, size, time)
+        if item != NONE:
+            _decide(state, agenda, search, rule, place, item)
+    return OVERFLOWED

@@ -1,0 +1,130 @@
+"""The metrics of a task network, and its picture."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coordlab.sim import Arrivals, Metric, Snapshot
+
+from ..supervision import NEGOTIATION, SUPERVISION
+from .learner import FEEDBACK, ROUTING
+from .monitor import Checkpoint
+from .simulation import TaskSimulation
+
+_TOPICS = (ROUTING, FEEDBACK, SUPERVISION, NEGOTIATION)
+_TIME, _PER_TASK = "time units", "messages per task"
+
+METRICS = (
+    Metric("service_time", _TIME, "lower", "Mean time from arrival to completion", True),
+    Metric("final_service_time", _TIME, "lower", "The same in the last tenth of the run", True),
+    Metric("messages_per_task", _PER_TASK, "lower", "All messages over all arrivals", True),
+    *(Metric(f"{topic}_messages", _PER_TASK, "lower", f"Those for {topic}") for topic in _TOPICS),
+    Metric("convergence_time", _TIME, "lower", "Start of the first ten steady windows"),
+    Metric("service_time_at_convergence", _TIME, "lower", "Mean over those ten windows"),
+    Metric("messages_at_convergence", _PER_TASK, "lower", "Mean over those ten windows"),
+    Metric("cluster_size_at_convergence", "learners", None, "Mean when those windows start"),
+    Metric("cluster_size", "learners", None, "Mean size of a cluster at the end"),
+    Metric("arrived", "tasks", None, "Tasks that arrived"),
+    Metric("finished", "tasks", "higher", "Tasks that were completed"),
+    Metric("unfinished", "tasks", "lower", "Tasks queued or on their way at the end", True),
+    Metric("lost", "tasks", "lower", "Tasks that a fault destroyed", True),
+    Metric("diverged", "", "lower", "1 if the backlog kept growing or reached max_backlog"),
+    Metric("service_time_of_finished", _TIME, None, "Given even if the run diverged: it flatters"),
+    Metric("end_time", _TIME, None, "The horizon, or when max_backlog stopped the run"),
+    Metric("bound", _TIME, None, "No mechanism's long-run service time is lower"),
+)
+CURVES = (
+    Metric("service_time", _TIME, "lower"),
+    Metric("backlog", "tasks", "lower"),
+    Metric("messages_per_task", "", "lower"),
+    Metric("cluster_size", "learners"),
+)
+
+
+def measure_tasks(sim: TaskSimulation) -> dict[str, float | None]:
+    monitor = sim.monitor
+    totals, diverged = monitor.totals(), has_diverged(sim)
+    values: dict[str, float | None] = dict.fromkeys(metric.name for metric in METRICS)
+    values.update(
+        messages_per_task=totals.messages_per_task,
+        cluster_size=monitor.cluster_size(),
+        arrived=totals.arrived,
+        finished=totals.finished,
+        unfinished=sim.backlog,
+        lost=totals.lost,
+        diverged=int(diverged),
+        service_time_of_finished=totals.mean_service_time,
+        end_time=sim.now,
+        bound=sim.world.bound,
+    )
+    for topic in _TOPICS if totals.arrived else ():
+        values[f"{topic}_messages"] = sim.post.sent.get(topic, 0) / totals.arrived
+    if diverged:
+        return values
+    values["service_time"] = totals.mean_service_time
+    if last_tenth := monitor.checkpoints.get(0.9):
+        values["final_service_time"] = totals.since(last_tenth.totals).mean_service_time
+    if convergence := monitor.convergence:
+        values.update(
+            convergence_time=convergence.time,
+            service_time_at_convergence=convergence.span.mean_service_time,
+            messages_at_convergence=convergence.span.messages_per_task,
+            cluster_size_at_convergence=convergence.cluster_size,
+        )
+    return values
+
+
+def has_diverged(sim: TaskSimulation) -> bool:
+    """Whether the run overflowed, or a backlog grew over its second half and was still growing.
+
+    The whole network is tested, and so is each queue, since one can drown among many idle ones.
+    A trace is not: its bursts are no sign of instability.
+    """
+    checkpoints = sim.monitor.checkpoints
+    if sim.ledger["overflow"]:
+        return True
+    if 0.75 not in checkpoints or isinstance(sim.world.load, Arrivals):
+        return False
+    readings = checkpoints[0.5], checkpoints[0.75], sim.monitor.checkpoint()
+    totals = [reading.totals for reading in readings]
+    return _grows(
+        [total.arrived for total in totals],
+        [total.finished + total.lost for total in totals],
+        queues=len(sim.learners),
+    ) or _grows([r.kept for r in readings], [r.left for r in readings], queues=1)
+
+
+def _grows(entered: ArrayLike, left: ArrayLike, queues: int) -> bool:
+    """Whether a backlog, read three times, rose by more than a stable one could by chance.
+
+    Even at full capacity a queue is a random walk without drift, whose deviation is the root of
+    its arrivals and departures. Four deviations leave room for that. Queues that start empty
+    also fill up together, which adds a third of a deviation per root of their number.
+    """
+    backlog, moves = np.subtract(entered, left), np.add(entered, left)
+    margin = (4 + np.sqrt(queues) / 3) * np.sqrt(moves[2] - moves[0])
+    return bool(np.any((backlog[2] - backlog[0] > margin) & (backlog[2] > backlog[1])))
+
+
+def picture_tasks(sim: TaskSimulation) -> Snapshot:
+    """Load, flows and clusters in the last tenth of a run, or in all of one that stopped early."""
+    checkpoints, end = sim.monitor.checkpoints, sim.monitor.checkpoint()
+    start: Checkpoint = checkpoints[0.0]
+    if 0.9 in checkpoints and checkpoints[0.9].totals.time < sim.now:
+        start = checkpoints[0.9]
+    duration = sim.now - start.totals.time or 1.0
+    slots, passed = sim.state.slots, (end.passed - start.passed) / duration
+    both_ways = (passed + passed[slots["back"]]).tolist()
+    flow = dict(zip(slots[["owner", "target"]].tolist(), both_ways, strict=True))
+    picture = Snapshot.of(sim.graph)
+    picture.values = ((end.work_area - start.work_area) / duration).tolist()
+    picture.value_label = "mean queued work (time units)"
+    picture.traffic = [flow[link] for link in picture.links]
+    picture.traffic_label = "tasks passed per time unit"
+    picture.sizes = sim.world.arrival_rates(sim.now).tolist()
+    picture.size_label = "arrivals per time unit"
+    picture.caption = f"time {start.totals.time:,.0f} to {sim.now:,.0f}"
+    if sim.hierarchy:
+        level = sim.hierarchy.levels[0]
+        picture.groups = [level.supervisor_of[learner.number].number for learner in sim.learners]
+        picture.leaders = [supervisor.seat for supervisor in level.supervisors.values()]
+    return picture

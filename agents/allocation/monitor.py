@@ -1,0 +1,117 @@
+"""Readings of a running task network, from which its metrics and curves are made."""
+
+from __future__ import annotations
+
+import math
+from collections import deque
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from .simulation import TaskSimulation
+
+
+class Totals(NamedTuple):
+    """Sums since the start, or the difference of two such readings."""
+
+    time: float = 0.0
+    arrived: int = 0
+    finished: int = 0
+    lost: int = 0
+    service_time: float = 0.0
+    messages: int = 0
+
+    def since(self, earlier: Totals) -> Totals:
+        return Totals._make(now - then for now, then in zip(self, earlier, strict=True))
+
+    @property
+    def mean_service_time(self) -> float | None:
+        return self.service_time / self.finished if self.finished else None
+
+    @property
+    def messages_per_task(self) -> float | None:
+        return self.messages / self.arrived if self.arrived else None
+
+
+class Checkpoint(NamedTuple):
+    """A full reading: arrays are by learner, and `passed` is by slot."""
+
+    totals: Totals
+    kept: NDArray[np.int64]
+    left: NDArray[np.int64]
+    work_area: NDArray[np.float64]
+    passed: NDArray[np.int64]
+
+
+class Convergence(NamedTuple):
+    time: float
+    span: Totals
+    cluster_size: float | None
+
+
+STEADY_WINDOWS = 10
+STEADY_DEVIATION = 0.025
+
+
+class Monitor:
+    """Records the curves once a window, and keeps a checkpoint at some shares of the horizon."""
+
+    def __init__(self, sim: TaskSimulation, horizon: float) -> None:
+        self._sim, self.horizon = sim, horizon
+        self.convergence: Convergence | None = None
+        self.checkpoints = {0.0: self.checkpoint()}
+        self._windows_closed = 0
+        self._readings = deque([(Totals(), self.cluster_size())], maxlen=STEADY_WINDOWS + 1)
+        sim.every(sim.interval, self.catch_up)
+        for share in (0.5, 0.75, 0.9):
+            sim.at(share * horizon, self._keep_checkpoint, share)
+
+    def totals(self) -> Totals:
+        sim = self._sim
+        counts = sim.ledger[["arrived", "finished", "lost", "service_time"]].item()
+        return Totals(sim.now, *counts, messages=sum(sim.post.sent.values()))  # type: ignore[misc]
+
+    def checkpoint(self) -> Checkpoint:
+        sim = self._sim
+        kept, left = sim.state.nodes["kept"].copy(), sim.state.nodes["left"].copy()
+        areas = np.array([learner.work_area for learner in sim.learners])
+        return Checkpoint(self.totals(), kept, left, areas, sim.state.slots["passed"].copy())
+
+    def cluster_size(self) -> float | None:
+        hierarchy = self._sim.hierarchy
+        return hierarchy and len(self._sim.learners) / len(hierarchy.levels[0].supervisors)
+
+    def catch_up(self) -> None:
+        """Close the window that ends now, if one does. A run leaves that event pending."""
+        sim = self._sim
+        if sim.now < (self._windows_closed + 1) * sim.interval:
+            return
+        self._windows_closed += 1
+        totals, cluster_size = self.totals(), self.cluster_size()
+        window = totals.since(self._readings[-1][0])
+        self._readings.append((totals, cluster_size))
+        for name, value in (
+            ("service_time", window.mean_service_time),
+            ("backlog", sim.backlog),
+            ("messages_per_task", window.messages_per_task),
+            ("cluster_size", cluster_size),
+        ):
+            if value is not None:
+                sim.record(name, value)
+        if self.convergence is None and len(self._readings) > STEADY_WINDOWS:
+            self._test_convergence()
+
+    def _keep_checkpoint(self, share: float) -> None:
+        self.checkpoints[share] = self.checkpoint()
+
+    def _test_convergence(self) -> None:
+        totals = [reading for reading, _ in self._readings]
+        means = [
+            end.since(start).mean_service_time or math.nan
+            for start, end in zip(totals, totals[1:], strict=False)
+        ]
+        if np.std(means) < STEADY_DEVIATION * np.mean(means):
+            span = totals[-1].since(totals[0])
+            self.convergence = Convergence(totals[0].time, span, self._readings[0][1])

@@ -1,0 +1,116 @@
+"""One run of a task network: its learners, their supervisors and its engine."""
+
+from typing import Literal
+
+from coordlab.mechanisms.clustering import Organization
+from coordlab.mechanisms.routing import RoutingRule
+from coordlab.sim import InputError, Message, Node, Seed, Simulation
+
+from ..supervision import Hierarchy
+from . import decisions, queues
+from .engines import CompiledEngine, EventEngine
+from .learner import Finished, Learner, Task
+from .monitor import Monitor
+from .world import Learning, TaskWorld
+
+Engine = Literal["auto", "events", "compiled"]
+
+_FEEDBACK_CODES = {
+    "none": decisions.NO_FEEDBACK,
+    "finished": decisions.FINISHED,
+    "estimate": decisions.ESTIMATE,
+    "queue": decisions.QUEUE,
+}
+
+
+def routing_rule(mechanism: RoutingRule | Organization, engine: Engine) -> RoutingRule:
+    """The rule that the learners follow under a mechanism, checked against the engine."""
+    rule = mechanism.rule if isinstance(mechanism, Organization) else mechanism
+    if not isinstance(rule, RoutingRule):
+        raise InputError(f"mechanism {rule.name} must be a RoutingRule or an Organization")
+    if rule.feedback not in ("scenario", *_FEEDBACK_CODES):
+        kinds = ", ".join(_FEEDBACK_CODES)
+        raise InputError(f"the feedback of mechanism {rule.name} must be scenario, {kinds}")
+    if engine == "compiled" and rule.compiled_form() is None:
+        raise InputError(f"mechanism {rule.name} is plain Python; set engine=events or engine=auto")
+    return rule
+
+
+class TaskSimulation(Simulation):
+    """`learners` follow the graph's order. `hierarchy` is None without an organization."""
+
+    def __init__(
+        self,
+        world: TaskWorld,
+        mechanism: RoutingRule | Organization,
+        seed: int | Seed = 0,
+        *,
+        horizon: float,
+        learning: Learning,
+        max_backlog: int | None = None,
+        window: float = 500.0,
+        engine: Engine = "auto",
+    ) -> None:
+        super().__init__(world.graph, seed, interval=window)
+        self.world = world
+        self.rule = routing_rule(mechanism, engine)
+        kind = learning.feedback if self.rule.feedback == "scenario" else self.rule.feedback
+        self.feedback = _FEEDBACK_CODES[kind]
+        self.max_backlog = max_backlog or min(max(200 * len(world.graph), 10_000), 500_000)
+        self.state = world.initial_state(learning, self.feedback, self.max_backlog)
+        self.ledger = self.state.ledger[0]
+        self.search = world.search_room()
+        self.learners = [Learner(self, node, number) for number, node in enumerate(world.graph)]
+        self._number = {learner.node: learner.number for learner in self.learners}
+        self.engine = engine
+        self.post.on_lost.append(self._count_loss)
+        self.faults.observers.append(self._read_links)
+        self._read_links(())
+        if world.faults:
+            world.faults.apply(self)
+        self.hierarchy = None
+        if isinstance(mechanism, Organization):
+            self.hierarchy = Hierarchy(self, mechanism, self.learners)
+        self.monitor = Monitor(self, horizon)
+        # The engine is chosen when time starts, because a trace may be asked for until then.
+        self.at(0.0, self._start_engine)
+
+    @property
+    def backlog(self) -> int:
+        """Tasks that have arrived and are neither finished nor lost."""
+        return int(self.ledger["arrived"] - self.ledger["finished"] - self.ledger["lost"])
+
+    def run(self, until: float | None = None) -> None:
+        """Run to a time, by default the horizon."""
+        super().run(self.monitor.horizon if until is None else until)
+        self.monitor.catch_up()
+
+    def links_changed(self) -> None:
+        raise InputError("the links of a task network are fixed; take one down with sim.faults")
+
+    def _start_engine(self) -> None:
+        arrivals, rule = self.world.arrivals(self.streams), self.rule.compiled_form()
+        if self.engine == "auto":
+            self.engine = "events" if rule is None or self.recorder.tracing else "compiled"
+        if self.engine == "compiled" and rule is not None:
+            CompiledEngine(self, arrivals, rule)
+        else:
+            EventEngine(self, arrivals)
+
+    def _count_loss(self, message: Message) -> None:
+        if isinstance(message.payload, Task):
+            queues.lose_task(self.state, message.payload.number)
+        elif isinstance(message.payload, Finished):
+            queues.drop_trail(self.state, message.payload.hop)
+
+    def _read_links(self, changed: tuple[Node, ...]) -> None:
+        """Copy the network's condition into the state: around some nodes, or else everywhere."""
+        nodes, slots = self.state.nodes, self.state.slots
+        is_open, loss, back = slots["open"], slots["loss"], slots["back"]
+        for node in changed or self.graph:
+            learner = nodes[self._number[node]]
+            learner["up"] = node not in self.network.down_nodes
+            links = self.network.links(node).items()
+            for slot, (other, link) in enumerate(links, start=learner["first_slot"] + 1):
+                is_open[slot] = is_open[back[slot]] = self.network.is_open(node, other)
+                loss[slot] = self.post.loss_on(link)

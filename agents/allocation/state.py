@@ -1,0 +1,60 @@
+"""The state of a task network, in arrays that both engines share.
+
+Learners are numbered in the graph's order. Each owns a run of *slots*, one per action: the first
+stands for keeping a task, and the others for its links.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Records = NDArray[Any]
+
+
+def records(length: int, fields: str) -> Records:
+    """Zeroed records from `name:type` words. The system gives them memory as they are used."""
+    layout = [tuple(field.split(":")) for field in fields.split()]
+    return np.zeros(length, np.dtype(layout, align=True))  # type: ignore[arg-type]
+
+
+NODE = """
+    first_slot:i8 actions:i8 speed:f8 execution:f8 up:? life:i8
+    free_at:f8 head:i8 tail:i8 promised:i8 work_area:f8 area_until:f8
+    advised:i8 estimate:f8 key:i8 draws:i8 kept:i8 left:i8
+"""
+SLOT = """
+    owner:i4 target:i4 back:i4 open:? latency:f8 loss:f8 expected:f8 known_free_at:f8 passed:i8
+"""
+TASK = "born:f8 size:f8 done_at:f8 hops:i4 trail:i4 next:i4 promised_to:i4"
+HOP = "time:f8 slot:i4 previous:i4"
+ADVICE = "above:f8 up_to:f8 degree:f8 action:i4 forbids:?"
+LEDGER = """
+    arrived:i8 finished:i8 lost:i8 decisions:i8 service_time:f8 overflow:?
+    free_task:i8 tasks_used:i8 free_hop:i8 hops_used:i8 hops_live:i8 searches:i8
+    bucket_width:f8 averaging:f8 feedback:i8 bands:i8 least_execution:f8
+"""
+EVENT = "time:f8 ticket:i8 value:f8 kind:i4 place:i4 item:i8"
+REACHED = "search:i8 distance:f8 slot:i8"
+
+
+class State(NamedTuple):
+    nodes: Records
+    slots: Records
+    ledger: Records  # one record: the totals, the pools' free lists and the settings
+    tasks: Records  # a pool, as long as the largest backlog
+    hops: Records  # a pool of linked lists: the way a task came, or a central plan's way ahead
+    advice: Records  # `ledger.bands` entries for each slot
+    policy: NDArray[np.float64]  # by bucket and slot
+    received: NDArray[np.int64]  # this epoch's tasks, by bucket and the slot they came through
+    visits: NDArray[np.int64]  # by learner and bucket, since the start
+    worth: NDArray[np.float64]  # this epoch's sum of the policy's mean reward, likewise
+    scratch: NDArray[np.float64]  # rows over the actions of the present decision
+    legal: NDArray[np.bool_]
+
+
+class Search(NamedTuple):
+    """Room for the central yardstick's shortest-path search."""
+
+    frontier: Records
+    reached: Records

@@ -1,0 +1,112 @@
+"""What all runs on one task network share, and the state in which each starts."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from coordlab.mechanisms.routing import service_time_bound
+from coordlab.sim import Arrivals, FaultPlan, LoadPhase, Streams, poisson_arrivals
+
+from . import state as layout
+from .queues import NONE
+from .state import Search, State, records
+
+_HOPS_PER_TASK = 50
+
+
+@dataclass(frozen=True)
+class Learning:
+    """How learners see their queue and average their feedback."""
+
+    feedback: str = "finished"
+    buckets: int = 8
+    bucket_width: float = 10.0
+    averaging: float = 0.1
+
+
+@dataclass
+class TaskWorld:
+    """A network, its workers and their load: Poisson phases, or a trace to replay."""
+
+    graph: nx.Graph
+    load: Sequence[LoadPhase] | Arrivals
+    speeds: NDArray[np.float64]
+    mean_size: float
+    faults: FaultPlan | None = None
+
+    def __post_init__(self) -> None:
+        number = {node: at for at, node in enumerate(self.graph)}
+        self.links = [tuple(number[other] for other in self.graph[node]) for node in self.graph]
+        self.bound = self._bound()
+
+    def arrivals(self, streams: Streams) -> Iterator[Arrivals]:
+        if isinstance(self.load, Arrivals):
+            return iter([self.load])
+        return poisson_arrivals(streams, self.load, self.mean_size)
+
+    def arrival_rates(self, time: float) -> NDArray[np.float64]:
+        """Each node's rate just before a time. For a trace, its mean rate until then."""
+        if isinstance(self.load, Arrivals):
+            nodes = self.load.nodes[self.load.times < time]
+            return np.bincount(nodes, minlength=len(self.graph)) / (time or 1.0)
+        return [self.load[0], *(phase for phase in self.load if phase.start < time)][-1].rates
+
+    def initial_state(self, learning: Learning, feedback: int, max_backlog: int) -> State:
+        size, actions = len(self.graph), np.array([1 + len(others) for others in self.links])
+        nodes = records(size, layout.NODE)
+        nodes["actions"], nodes["first_slot"] = actions, np.cumsum(actions) - actions
+        nodes["speed"], nodes["execution"] = self.speeds, self.mean_size / self.speeds
+        nodes["up"], nodes["head"] = True, NONE
+        slots = self._slots.copy()
+        ledger = records(1, layout.LEDGER)
+        ledger["free_task"] = ledger["free_hop"] = NONE
+        ledger["bucket_width"], ledger["averaging"] = learning.bucket_width, learning.averaging
+        ledger["feedback"], ledger["bands"] = feedback, 1
+        ledger["least_execution"] = nodes["execution"].min()
+        return State(
+            nodes,
+            slots,
+            ledger,
+            tasks=records(max_backlog, layout.TASK),
+            hops=records(_HOPS_PER_TASK * max_backlog + 2 * size, layout.HOP),
+            advice=records(len(slots), layout.ADVICE),
+            policy=np.tile(np.repeat(1 / actions, actions), (learning.buckets, 1)),
+            received=np.zeros((learning.buckets, len(slots)), np.int64),
+            visits=np.zeros((size, learning.buckets), np.int64),
+            worth=np.zeros((size, learning.buckets)),
+            scratch=np.zeros((4, actions.max())),
+            legal=np.zeros(actions.max(), np.bool_),
+        )
+
+    def search_room(self) -> Search:
+        return Search(
+            records(len(self._slots), layout.EVENT), records(len(self.graph), layout.REACHED)
+        )
+
+    @cached_property
+    def _slots(self) -> layout.Records:
+        ends = [(node, other) for node, near in enumerate(self.links) for other in (node, *near)]
+        place = {pair: slot for slot, pair in enumerate(ends)}
+        slots = records(len(ends), layout.SLOT)
+        slots["owner"], slots["target"] = np.array(ends).T
+        slots["back"] = [place[other, node] for node, other in ends]
+        slots["latency"] = [
+            link.get("latency", 1)
+            for links in self.graph.adj.values()
+            for link in ({"latency": 0}, *links.values())
+        ]
+        # At first a learner expects its neighbours to be idle.
+        slots["expected"] = slots["latency"] + self.mean_size / self.speeds[slots["target"]]
+        slots["open"] = True
+        return slots
+
+    def _bound(self) -> float | None:
+        # Lost tasks relieve a network, and a shifting load has no single long run.
+        loses_tasks = self.faults or any(loss for _, _, loss in self.graph.edges(data="loss"))
+        if isinstance(self.load, Arrivals) or len(self.load) > 1 or loses_tasks:
+            return None
+        return service_time_bound(self.graph, self.load[0].rates, self.mean_size, self.speeds)

@@ -1,0 +1,1 @@
+"""Scenario scripts. The command line finds them through entry points."""
