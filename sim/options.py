@@ -63,6 +63,11 @@ class Configurable:
     def settings(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.declared()}
 
+    def setting(self, key: str) -> Any:
+        """One setting. Dots lead into a setting that has settings of its own."""
+        first, dot, rest = key.partition(".")
+        return getattr(self, first).setting(rest) if dot else getattr(self, key)
+
 
 def _means_none(value: object, field: FieldInfo) -> bool:
     return field.default is None and isinstance(value, str) and value.lower() in ("", "none")

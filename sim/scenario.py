@@ -70,20 +70,25 @@ class Scenario(Configurable):
         self.check(mechanism)
         return mechanism
 
-    def simulate(
-        self,
-        mechanism: str | Mechanism,
-        seed: int = 0,
-        replication: int = 0,
-        trace: bool = False,
-    ) -> Any:
-        """Run once, to the parameter `horizon` if there is one, and return the simulation."""
+    def start(self, mechanism: str | Mechanism, seed: int = 0, replication: int = 0) -> Any:
+        """One replication's simulation at time 0, to be run step by step."""
         if isinstance(mechanism, Mechanism):
             mechanism = copy.deepcopy(mechanism)  # what one run learns must not reach the next
         sim = self.build(self.mechanism(mechanism), Seed(seed, replication))
         if not isinstance(sim, Simulation):
             raise InputError(f"build() of scenario {self.name} must return a Simulation")
+        return sim
+
+    def finish(self, sim: Any) -> None:
+        """Run to the parameter `horizon` if there is one, or else until nothing is left to do."""
+        sim.run(getattr(self, "horizon", None))
+
+    def simulate(
+        self, mechanism: str | Mechanism, seed: int = 0, replication: int = 0, trace: bool = False
+    ) -> Any:
+        """Run one replication, and return its simulation."""
+        sim = self.start(mechanism, seed, replication)
         if trace:
             sim.start_trace()
-        sim.run(getattr(self, "horizon", None))
+        self.finish(sim)
         return sim

@@ -26,7 +26,9 @@ class Snapshot:
     traffic: list[float] = field(default_factory=list)
     traffic_label: str = ""
     groups: list[int] = field(default_factory=list)
+    group_label: str = "cluster"
     leaders: list[int] = field(default_factory=list)
+    leader_label: str = "supervisor"
     caption: str = ""
 
     @classmethod

@@ -1,0 +1,20 @@
+"""Many runs: replications, sweeps, statistics, stored results, figures and the command line."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .cli import main
+    from .results import Results, load
+    from .runner import run
+
+__all__ = ["Results", "load", "main", "run"]
+
+# Imported on first use, so that `coordlab --help` and the workers skip what they do not need.
+_HOMES = {"Results": "results", "load": "results", "main": "cli", "run": "runner"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

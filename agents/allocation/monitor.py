@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -108,10 +109,7 @@ class Monitor:
 
     def _test_convergence(self) -> None:
         totals = [reading for reading, _ in self._readings]
-        means = [
-            end.since(start).mean_service_time or math.nan
-            for start, end in zip(totals, totals[1:], strict=False)
-        ]
+        means = [end.since(start).mean_service_time or math.nan for start, end in pairwise(totals)]
         if np.std(means) < STEADY_DEVIATION * np.mean(means):
             span = totals[-1].since(totals[0])
             self.convergence = Convergence(totals[0].time, span, self._readings[0][1])

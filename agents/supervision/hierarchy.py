@@ -99,7 +99,7 @@ class Hierarchy:
         return Report(member, {member: learner.mean_load()}, absolute)
 
     def _negotiate(self, level: Level, deadline: float) -> Steps:
-        """Hold rounds until nobody bids, or until two more like the last would pass the deadline."""
+        """Hold rounds until nobody bids, or two more like the last would pass the deadline."""
         supervisors = level.supervisors.values()
         while level.market:
             start = self.sim.now

@@ -1,0 +1,137 @@
+"""The `coordlab` command. Each subcommand imports what it needs, so that help comes quickly."""
+
+import contextlib
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+from .exits import FAILED, exit_with_status
+
+if TYPE_CHECKING:
+    from coordlab.sim import Scenario
+
+    from .results import Results
+
+app = typer.Typer(
+    help="Compare coordination mechanisms on the same random worlds.",
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+_FAILURES_SHOWN = 5
+
+
+@app.command("list")
+def list_command(
+    scenario: Annotated[str | None, typer.Argument(help="A scenario's name or a script.")] = None,
+) -> None:
+    """List the scenarios, or one scenario's parameters, mechanisms and metrics."""
+    from .listing import describe_scenario, list_scenarios
+    from .plan import find_scenario
+
+    print(describe_scenario(find_scenario(scenario)[0]) if scenario else list_scenarios())
+
+
+@app.command("run")
+def run_command(
+    context: typer.Context,
+    target: Annotated[str, typer.Argument(help="A scenario's name or a script.")],
+    mechanisms: Annotated[
+        list[str] | None,
+        typer.Option(
+            "-m",
+            "--mechanism",
+            metavar="NAME[:option=value,...]",
+            help="Repeatable. Default: the scenario's usual set.",
+        ),
+    ] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Repeatable.")
+    ] = None,
+    sweeps: Annotated[
+        list[str] | None,
+        typer.Option("--sweep", metavar="KEY=V1,V2,...", help="Repeatable: all combinations run."),
+    ] = None,
+    reps: Annotated[int, typer.Option(help="Replications of each mechanism.")] = 10,
+    seed: Annotated[int, typer.Option(help="Chooses the random worlds.")] = 0,
+    jobs: Annotated[int | None, typer.Option(help="Processes. Default: one a core.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Default: results/SCENARIO-N.")] = None,
+    no_report: Annotated[bool, typer.Option("--no-report", help="Draw nothing.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
+) -> None:
+    """Run mechanisms on the same random worlds, and rank them."""
+    from .runner import run
+
+    sweep = {
+        key: [value.strip() for value in values.split(",")]
+        for key, values in _pairs("--sweep", sweeps).items()
+    }
+    with contextlib.redirect_stdout(sys.stderr):  # a plug-in's prints are not results
+        results = run(
+            context.obj or target,
+            mechanisms or None,
+            parameters=_pairs("--set", settings),
+            sweep=sweep,
+            reps=reps,
+            seed=seed,
+            jobs=jobs,
+            out=out or True,
+            report=not no_report,
+            progress=True,
+        )
+    _show(results, as_json)
+
+
+@app.command("report")
+def report_command(
+    folder: Annotated[Path, typer.Argument(help="The output folder of a study.")],
+) -> None:
+    """Write the tables, the figures and the report again from stored results."""
+    from .export import write_outputs
+    from .results import load
+
+    results = load(folder)
+    write_outputs(results, folder.expanduser(), report=True)
+    print(results)
+
+
+def main(scenario: "type[Scenario] | None" = None) -> NoReturn:
+    """The command line. A script passes its scenario, and takes the options of `coordlab run`."""
+    arguments = sys.argv[1:] if scenario is None else ["run", scenario.name, *sys.argv[1:]]
+    command = typer.main.get_command(app)
+    exit_with_status(
+        lambda: command.main(
+            arguments or ["--help"], prog_name="coordlab", standalone_mode=False, obj=scenario
+        )
+    )
+
+
+def _pairs(flag: str, items: list[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for item in items or ():
+        key, equals, value = (part.strip() for part in item.partition("="))
+        if not key or not equals or key in pairs:
+            raise typer.BadParameter(
+                f"write KEY=VALUE, each key once, not {item!r}", None, None, flag
+            )
+        pairs[key] = value
+    return pairs
+
+
+def _show(results: "Results", as_json: bool) -> None:
+    from . import export
+
+    print(json.dumps(export.as_json(results), indent=1) if as_json else results)
+    print(f"Results are in {results.folder}", file=sys.stderr)
+    failures = results.failures
+    for number, (label, replication, *_, error) in enumerate(failures.values[:_FAILURES_SHOWN]):
+        cause = error.rstrip().splitlines()[-1] if number else "\n" + error.rstrip()
+        print(f"{label} failed in replication {replication}: {cause}", file=sys.stderr)
+    if len(failures):
+        print(f"{len(failures)} run(s) failed; the store has each traceback", file=sys.stderr)
+        raise typer.Exit(FAILED)

@@ -1,0 +1,37 @@
+"""The ranking, with intervals and the bound."""
+
+from matplotlib.figure import Figure
+
+from coordlab.sim import Metric
+
+from ..ranking import Standing
+from .style import BOUND_LINE, Style, cell_label, metric_label, panels
+
+
+def ranking_figure(
+    metric: Metric, standings: list[Standing], styles: dict[str, Style], title: str
+) -> Figure:
+    figure, (axes,) = panels(1, 1, (6.5, 0.42 * len(standings) + 0.6), title)
+    labels = []
+    for row, standing in enumerate(standings):
+        result, style = standing.estimate(metric.name), styles[standing.cell.label]
+        note = f"diverged in {standing.diverged} of {standing.runs}" if standing.diverged else ""
+        labels.append(cell_label(standing.cell) + (f"\n{note}" if note and result.n else ""))
+        if result.n:
+            error = result.half_width() if result.n > 1 else None
+            axes.errorbar(
+                result.mean, row, xerr=error, color=style.color, fmt=style.marker, capsize=4
+            )
+        else:
+            place = axes.get_yaxis_transform()
+            axes.text(0.98, row, note or "no result", transform=place, ha="right", va="center")
+    bound = max((each.estimate("bound") for each in standings), key=lambda found: found.n)
+    if bound.n:
+        axes.axvline(bound.mean, **BOUND_LINE)  # type: ignore[arg-type]
+        place = axes.get_xaxis_transform()
+        axes.text(bound.mean, 1.01, "bound", transform=place, ha="center", va="bottom")
+    axes.set_yticks(range(len(standings)), labels)
+    axes.set_ylim(len(standings) - 0.5, -0.5)
+    axes.set_xlabel(f"{metric_label(metric)}\nmean and 95% interval; {metric.better} is better")
+    axes.grid(axis="x", alpha=0.3)
+    return figure

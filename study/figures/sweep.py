@@ -1,0 +1,60 @@
+"""The first metric over a swept parameter."""
+
+import math
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ..ranking import Standing
+from ..record import Record
+from ..tables import point_name
+from .style import BOUND_LINE, Style, cell_label, metric_label, panels, plain
+
+_MOST_PANELS = 12
+
+
+def sweep_figure(record: Record, points: list[list[Standing]], styles: dict[str, Style]) -> Figure:
+    """The parameter with the most values runs along the axis. The others get a panel each."""
+    metric = record.metrics[0]
+    along = max(record.swept, key=lambda key: len({each[0].cell.point[key] for each in points}))
+    groups: dict[str, list[list[Standing]]] = {}
+    for standings in points:
+        rest = {key: value for key, value in standings[0].cell.point.items() if key != along}
+        groups.setdefault(point_name(rest), []).append(standings)
+    title = f"means with 95% intervals; {metric.better} is better"
+    if any(standing.diverged for standings in points for standing in standings):
+        title += "; no point where a run diverged"
+    if len(groups) > _MOST_PANELS:
+        title += f"; the first {_MOST_PANELS} of {len(groups)} panels"
+    figure, axes = panels(min(len(groups), _MOST_PANELS), 3, (5.2, 3.6), title)
+    legend: dict[str, Any] = {}
+    for (name, group), panel in zip(groups.items(), axes, strict=False):
+        values = [standings[0].cell.point[along] for standings in group]
+        numeric = all(type(value) in (int, float) for value in values)
+        if numeric:
+            group = sorted(group, key=lambda standings: standings[0].cell.point[along])
+            places = np.array(sorted(values))
+        else:
+            places = np.arange(len(values))
+            panel.set_xticks(places, [plain(value, 18) for value in values])
+        for number, (label, style) in enumerate(styles.items()):
+            own = [next(s for s in standings if s.cell.label == label) for standings in group]
+            results = [standing.estimate(metric.name) for standing in own]
+            legend[cell_label(own[0].cell)] = panel.errorbar(
+                places + (0 if numeric else (number - (len(styles) - 1) / 2) * 0.5 / len(styles)),
+                [math.nan if s.diverged else r.mean for s, r in zip(own, results, strict=True)],
+                [result.half_width() for result in results],
+                color=style.color,
+                marker=style.marker,
+                linestyle=style.line if numeric else "",
+                capsize=3,
+            )
+        bounds = [standings[0].estimate("bound").mean for standings in group]
+        if not np.isnan(bounds).all():
+            look = BOUND_LINE | ({} if numeric else {"linestyle": "", "marker": "_", "ms": 40})
+            (legend["bound"],) = panel.plot(places, bounds, **look)  # type: ignore[arg-type]
+        panel.set(xlabel=plain(along), ylabel=metric_label(metric), title=plain(name, 50))
+        panel.grid(alpha=0.3)
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)
+    return figure

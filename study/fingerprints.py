@@ -1,0 +1,137 @@
+"""Settings and users' code as plain data, equal in two processes exactly if they are the same."""
+
+import hashlib
+import json
+import pickle
+import sys
+import sysconfig
+from collections.abc import Iterator, Mapping
+from functools import cached_property, partial
+from pathlib import Path, PurePath
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from coordlab.sim import Configurable
+
+_LIBRARIES = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib"))
+_LONGEST_LISTING = 2000
+
+
+def describe(value: Any) -> Any:
+    """A value as JSON data. Anything large is replaced by its type and a digest."""
+    data = _Walk(type(value).__module__).value(value)
+    if isinstance(value, Configurable) or value is None or isinstance(data, str | int | float):
+        return data
+    text = json.dumps(data)
+    if isinstance(value, nx.Graph | np.ndarray | pd.DataFrame) or len(text) > _LONGEST_LISTING:
+        return f"<{type(value).__name__} {_digest(text.encode())}>"
+    return data
+
+
+def code_digest(cls: type) -> str:
+    """A digest of a class and of all the user's own code and constants that it names.
+
+    It is taken from the loaded code, so it also works in a notebook, and ignores comments.
+    """
+    return _digest(json.dumps(_Walk(cls.__module__).value(cls)).encode())
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:16]
+
+
+class _Walk:
+    def __init__(self, home: str) -> None:
+        self._home = home.partition(".")[0]
+        self._seen: dict[int, Any] = {}
+
+    def value(self, value: Any) -> Any:
+        if isinstance(value, np.generic):
+            value = value.item()
+        if value is None or isinstance(value, str | int | float):
+            return value
+        if isinstance(value, PurePath):
+            return str(value)
+        if isinstance(value, list | tuple):
+            return [self.value(item) for item in value]
+        if isinstance(value, set | frozenset):
+            return sorted((self.value(item) for item in value), key=json.dumps)
+        if isinstance(value, Mapping):
+            return {json.dumps(self.value(key)).strip('"'): self.value(value[key]) for key in value}
+        if isinstance(value, nx.Graph):
+            parts = value.graph, dict(value.nodes(data=True)), list(value.edges(data=True))
+            return [value.is_directed(), self.value(parts)]
+        if isinstance(value, pd.DataFrame | pd.Series):
+            return value.to_csv()
+        if isinstance(value, np.ndarray) and value.dtype != object:
+            return [str(value.dtype), value.shape, _digest(value.tobytes())]
+        if isinstance(value, Configurable):
+            options = {key: describe(setting) for key, setting in value.settings().items()}
+            return {"name": value.name, "code": code_digest(type(value)), "options": options}
+        return self._object(value)
+
+    def _object(self, value: Any) -> Any:
+        if isinstance(value, staticmethod | classmethod):
+            return self.value(value.__func__)
+        if isinstance(value, property):
+            return self.value(value.fget)
+        if isinstance(value, cached_property):
+            return self.value(value.func)
+        if isinstance(value, partial):
+            return self.value([value.func, value.args, value.keywords])
+        if isinstance(value, CodeType):
+            return [value.co_code.hex(), value.co_names, self.value(value.co_consts)]
+        if isinstance(value, type | FunctionType | ModuleType):
+            return self._code(value)
+        if callable(value) and hasattr(value, "__wrapped__"):  # a cache, or numba
+            return self.value(value.__wrapped__)
+        if self._is_users(type(value).__module__) and hasattr(value, "__dict__"):
+            return [self._code(type(value)), self._first_visit(value) and self.value(vars(value))]
+        try:
+            return _digest(pickle.dumps(value))
+        except Exception:  # such as an open file, which has no content to compare
+            return type(value).__name__
+
+    def _code(self, value: Any) -> Any:
+        is_module = isinstance(value, ModuleType)
+        name = value.__name__ if is_module else value.__qualname__
+        if not self._is_users(name if is_module else value.__module__):
+            return name
+        if not self._first_visit(value):
+            return name
+        if isinstance(value, FunctionType):
+            scope = value.__globals__
+            used = {key: scope[key] for key in _names(value.__code__) if key in scope}
+            cells = [cell.cell_contents for cell in value.__closure__ or ()]
+            defaults = value.__defaults__, value.__kwdefaults__
+            return [name, self.value([value.__code__, defaults, used, cells])]
+        members = {
+            key: member
+            for key, member in vars(value).items()
+            if isinstance(member, FunctionType) or not key.startswith(("__", "_abc_"))
+        }
+        return [name, self.value([getattr(value, "__bases__", ()), members])]
+
+    def _first_visit(self, value: Any) -> bool:
+        is_new = id(value) not in self._seen
+        self._seen[id(value)] = value  # kept alive, so that its id is not used again
+        return is_new
+
+    def _is_users(self, module: str | None) -> bool:
+        """coordlab and the libraries are told apart by their versions instead."""
+        package = (module or "").partition(".")[0]
+        if package == "coordlab" or package in sys.stdlib_module_names:
+            return False
+        file = getattr(sys.modules.get(module or ""), "__file__", None)
+        return package == self._home or not str(Path(file or "")).startswith(_LIBRARIES)
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)

@@ -1,0 +1,98 @@
+"""The output folder. It belongs to one study, and to one process at a time."""
+
+import contextlib
+import itertools
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from coordlab.sim import InputError, warn
+
+from .record import Record
+from .store import FILE_NAME, Store
+
+_LOCK = ".lock"
+_HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db"}
+
+
+def default_folder(record: Record) -> Path:
+    """`results/SCENARIO-N`: the first that this study continues, or else the first that is free."""
+    name = re.sub(r"[^\w.-]+", "-", record.scenario).strip(".")
+    for number in itertools.count(1):
+        folder = Path("results", f"{name}-{number}")
+        if not folder.exists():
+            break
+        with contextlib.suppress(InputError):
+            stored = Store(folder / FILE_NAME).record() if (folder / FILE_NAME).exists() else None
+            same_code = stored and stored.source == record.source
+            if stored and same_code and not record.conflict(stored) and record.extends(stored):
+                break
+    return folder
+
+
+@contextlib.contextmanager
+def open_folder(folder: Path, record: Record) -> Iterator[Store]:
+    """Lock the folder and enter the study. If it ends without any run, leave nothing behind."""
+    new_folders = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
+    is_new = not os.path.lexists(folder / FILE_NAME)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if is_new and any(path.name not in _HARMLESS for path in folder.iterdir()):
+            raise InputError(f"{folder} holds other files; give --out a new or empty folder")
+        lock = FileLock(folder / _LOCK, blocking=False)
+        lock.acquire()
+    except Timeout:
+        raise InputError(f"another process is writing to {folder}; wait, or use --out") from None
+    except OSError as error:
+        raise InputError(f"cannot write to {folder}: {error.strerror}; use --out") from None
+    store = None
+    try:
+        store = Store(folder / FILE_NAME)
+        _enter(store, record, folder)
+        yield store
+    finally:
+        unused = is_new and store is not None and store.is_empty()
+        if store and unused:
+            store.close()
+            (folder / FILE_NAME).unlink()
+        lock.release()
+        with contextlib.suppress(OSError):
+            if unused:
+                (folder / _LOCK).unlink(missing_ok=True)
+                for path in new_folders:
+                    path.rmdir()
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A path to write to, which takes the place of `path` only once it is complete."""
+    draft = path.with_name(f".{path.name}")
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _enter(store: Store, record: Record, folder: Path) -> None:
+    stored = store.record()
+    if stored and not store.is_empty():
+        if conflict := record.conflict(stored):
+            raise InputError(f"{folder} holds another study: {conflict}; give --out a new folder")
+        if stored.source != record.source:
+            if any(store.missing(cell.key, record.reps) for cell in record.cells):
+                raise InputError(
+                    f"{folder} holds runs of another version of coordlab, which new runs must not "
+                    "be mixed with; give --out a new folder"
+                )
+            warn(f"{folder} was computed by another version of coordlab and is shown as stored")
+            record.source, record.versions = stored.source, stored.versions
+            record.parameters, record.metrics = stored.parameters, stored.metrics
+        elif stored.versions != record.versions:
+            warn(f"{folder} holds runs made with other versions of Python or of the libraries")
+        record.inputs = stored.inputs | record.inputs
+        record.mechanisms = record.mechanisms | stored.mechanisms
+    store.save_record(record)

@@ -1,0 +1,189 @@
+"""From what a user asked for to a checked list of what to run."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from coordlab.sim import (
+    InputError,
+    Mechanism,
+    Scenario,
+    find_class,
+    name_hint,
+    record_reads,
+    scenario_entries,
+    split_options,
+)
+
+from .fingerprints import describe
+
+Target = str | Path | Scenario | type[Scenario]
+Choice = str | Mechanism | type[Mechanism]
+Choices = Choice | Sequence[Choice] | Mapping[str, Choice]
+
+MAX_POINTS = 100_000
+
+
+class Cell(NamedTuple):
+    """One mechanism at one point of the sweep.
+
+    `key` names its runs in the store. It leaves out swept options of other mechanisms, so cells
+    that differ only in those share their runs.
+    """
+
+    label: str
+    point: dict[str, Any]
+    key: str
+    scenario: Scenario
+    mechanism: Mechanism
+
+
+@dataclass
+class Plan:
+    cells: list[Cell]
+    parameters: dict[str, Any]  # as given, without those that are swept
+    sweep: dict[str, list[Any]]
+    inputs: dict[str, str]  # the hash of each file that was read
+    reps: int
+    seed: int
+
+
+def find_scenario(target: Target) -> tuple[type[Scenario], dict[str, Any]]:
+    """A scenario's class, and any parameters that came with it."""
+    if isinstance(target, Scenario):
+        return type(target), target.settings()
+    if isinstance(target, type) and issubclass(target, Scenario):
+        return target, {}
+    if not isinstance(target, str | Path):
+        raise InputError(f"{target!r} is not a scenario; give a name, a script or a Scenario")
+    return find_class(str(target), Scenario, scenario_entries()), {}
+
+
+def make_plan(
+    target: Target,
+    mechanisms: Choices | None,
+    parameters: Mapping[str, Any],
+    sweep: Mapping[str, Iterable[Any]],
+    reps: int,
+    seed: int,
+) -> Plan:
+    """Check everything, and prepare each world, before any run starts."""
+    reps, seed = whole_number("reps", reps, least=1), whole_number("seed", seed, least=0)
+    cls, own = find_scenario(target)
+    values = _check_sweep(cls, sweep, parameters)
+    fixed = {key: value for key, value in (own | dict(parameters)).items() if key not in values}
+    choices = _label(cls.default_mechanisms if mechanisms is None else mechanisms, cls)
+    scenarios: dict[tuple[int, ...], Scenario] = {}
+    cells = []
+    for picks in itertools.product(*(range(len(each)) for each in values.values())):
+        point = {key: values[key][at] for key, at in zip(values, picks, strict=True)}
+        world = tuple(at for key, at in zip(values, picks, strict=True) if "." not in key)
+        if world not in scenarios:
+            scenarios[world] = cls(**{k: v for k, v in (fixed | point).items() if "." not in k})
+        cells += _cells_at(scenarios[world], choices, fixed, point)
+    if len({(cell.label, json.dumps(cell.point)) for cell in cells}) < len(cells):
+        raise InputError("a sweep lists the same value twice; give each once")
+    with record_reads() as inputs:
+        for scenario in scenarios.values():
+            scenario.world  # noqa: B018
+    return Plan(cells, fixed, values, inputs, reps, seed)
+
+
+def whole_number(name: str, value: Any, least: int) -> int:
+    if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
+        raise InputError(f"{name}={value}: give a whole number, {least} or more")
+    return int(value)
+
+
+def _check_sweep(
+    cls: type[Scenario], sweep: Mapping[str, Iterable[Any]], parameters: Mapping[str, Any]
+) -> dict[str, list[Any]]:
+    if not cls.metrics or cls.metrics[0].better is None:
+        raise InputError(
+            f"scenario {cls.name} needs metrics, the first with better=lower or higher"
+        )
+    values = {}
+    columns = {"mechanism", "replication", "metric", *(metric.name for metric in cls.metrics)}
+    for key, given in sweep.items():
+        if isinstance(given, str) or not isinstance(given, Iterable) or not (each := list(given)):
+            raise InputError(f"the sweep of {key} needs a list of values")
+        if key in parameters:
+            raise InputError(f"{key} is both set and swept; choose one")
+        if key in columns:
+            raise InputError(f"cannot sweep {key}: the results have another column of that name")
+        values[key] = each
+    if (points := math.prod(map(len, values.values()))) > MAX_POINTS:
+        raise InputError(f"the sweep has {points:,} points; split it into {MAX_POINTS:,} at most")
+    return values
+
+
+def _label(mechanisms: Choices, cls: type[Scenario]) -> dict[str, Choice]:
+    if isinstance(mechanisms, Mapping):
+        choices = {str(label): choice for label, choice in mechanisms.items()}
+    else:
+        choices = {}
+        for choice in (
+            [mechanisms] if isinstance(mechanisms, str | Mechanism | type) else mechanisms
+        ):
+            if (label := _label_of(choice)) in choices:
+                raise InputError(f"mechanism {label} is named twice; give each once")
+            choices[label] = choice
+    if not choices:
+        raise InputError(f"there is no mechanism to run in scenario {cls.name}; name one with -m")
+    return choices
+
+
+def _label_of(choice: Choice) -> str:
+    if not isinstance(choice, Mechanism):
+        return str(getattr(choice, "name", choice))
+    usual = {key: field.default for key, field in choice.declared().items()}
+    shown = {key: _shown(value, value) for key, value in choice.settings().items()}
+    changed = [f"{key}={value}" for key, value in shown.items() if value != usual[key]]
+    return choice.name + (":" + ",".join(changed) if changed else "")
+
+
+def _cells_at(
+    scenario: Scenario, choices: dict[str, Choice], fixed: dict[str, Any], point: dict[str, Any]
+) -> list[Cell]:
+    shown = {key: _shown(value, getattr(scenario, key, value)) for key, value in point.items()}
+    dotted = {key: value for key, value in (fixed | point).items() if "." in key}
+    made, names, used = [], set(), set()
+    for label, choice in choices.items():
+        mechanism = scenario.mechanism(choice)
+        prefixes = {mechanism.name, split_options(choice)[0] if isinstance(choice, str) else label}
+        own = {
+            key: key.removeprefix(f"{prefix}.")
+            for key in dotted
+            for prefix in sorted(prefixes, key=len)
+            if key.startswith(f"{prefix}.")
+        }
+        if isinstance(choice, str) and (both := set(own.values()) & set(split_options(choice)[1])):
+            raise InputError(f"option {min(both)} of {label} is also set or swept; choose one")
+        if own:
+            mechanism = scenario.mechanism(choice, **{own[key]: dotted[key] for key in own})
+        for key in own.keys() & point.keys():
+            shown[key] = _shown(point[key], mechanism.setting(own[key]))
+        made.append((label, mechanism, [key for key in point if key in own or "." not in key]))
+        names |= prefixes
+        used |= own.keys()
+    for key in dotted.keys() - used:
+        hint = name_hint(key.partition(".")[0], sorted(names))
+        raise InputError(f"{key} names no mechanism of this study; {hint}")
+    return [
+        Cell(label, shown, json.dumps([label, {k: shown[k] for k in sorted(keys)}]), scenario, made)
+        for label, made, keys in made
+    ]
+
+
+def _shown(given: Any, checked: Any) -> str | int | float | None:
+    """A value as it stands in a table."""
+    if checked is None or isinstance(checked, int | float):
+        return checked
+    if isinstance(given, Mechanism):
+        return _label_of(given)
+    data = describe(given)
+    return data if isinstance(data, str | int | float) else json.dumps(data)

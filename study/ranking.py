@@ -1,0 +1,103 @@
+"""The mechanisms at one point of a sweep, ranked and compared on the same worlds."""
+
+import itertools
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .record import Record, StoredCell
+from .statistics import ALPHA, Estimate, estimate, holm, paired_difference
+from .store import Store
+
+BEST, WORSE, UNDECIDED = "best", "worse", "cannot tell yet"
+YARDSTICK, DIVERGED, NO_RESULT = "yardstick", "diverged", "no result"
+
+
+@dataclass
+class Standing:
+    """One mechanism's results. `values` are by metric and replication."""
+
+    cell: StoredCell
+    values: dict[str, NDArray[np.float64]]
+    runs: int
+    failed: int
+    rank: int | None = None  # a yardstick has none
+    verdict: str = ""
+    p_value: float = math.nan  # of the difference from the leader, after Holm's correction
+    differences: dict[str, Estimate] = field(default_factory=dict)
+
+    @property
+    def diverged(self) -> int:
+        return int(np.nansum(self.values.get("diverged", 0)))
+
+    def estimate(self, metric: str) -> Estimate:
+        return estimate(self.values.get(metric, ()))
+
+    def from_bound(self, metric: str) -> float:
+        """How far the mean is from the bound on the same worlds, as a share of the bound."""
+        bounds = self.values.get("bound", np.nan) + 0 * self.values[metric]
+        gap, bound = paired_difference(self.values[metric], bounds), estimate(bounds).mean
+        return gap.mean / abs(bound) if bound else math.nan
+
+
+def rank(record: Record, store: Store, cells: list[StoredCell]) -> list[Standing]:
+    """Best first: fewest diverged runs, and then by the mean of the first metric.
+
+    Differences are from the leader, the first that is no yardstick.
+    """
+    metric = record.metrics[0]
+    sign = 1 if metric.better == "lower" else -1
+
+    def order(standing: Standing) -> tuple[float, float]:
+        mean = standing.estimate(metric.name).mean
+        diverged = standing.diverged / standing.runs if standing.runs else math.inf
+        return diverged, math.inf if math.isnan(mean) else sign * mean
+
+    standings = sorted((_read(record, store, cell) for cell in cells), key=order)
+    rivals = [standing for standing in standings if not standing.cell.yardstick]
+    leader = (rivals or standings)[0]
+    for standing in standings:
+        standing.verdict = YARDSTICK
+        if standing is not leader:
+            standing.differences = {
+                name: paired_difference(values, leader.values[name])
+                for name, values in standing.values.items()
+            }
+    places = [order(standing) for standing in rivals]
+    for standing in rivals:
+        standing.rank = 1 + places.index(order(standing)) if standing.runs else None
+        standing.verdict = DIVERGED if standing.diverged else NO_RESULT
+    stable = [each for each in rivals if not each.diverged and each.estimate(metric.name).n]
+    _judge(stable, metric.name, sign)
+    return standings
+
+
+def _judge(standings: list[Standing], metric: str, sign: int) -> None:
+    """The leader was picked by the data, so the correction covers all pairs, not only its own."""
+    if not standings:
+        return
+    leader, *others = standings
+    tests = [
+        paired_difference(second.values[metric], first.values[metric])
+        for first, second in itertools.combinations(standings, 2)
+    ]
+    for standing, test, p_value in zip(
+        others, tests, holm([t.p_value for t in tests]), strict=False
+    ):
+        standing.p_value = p_value
+        standing.verdict = WORSE if p_value < ALPHA and sign * test.mean > 0 else UNDECIDED
+    leader.verdict = BEST if all(other.verdict == WORSE for other in others) else UNDECIDED
+
+
+def _read(record: Record, store: Store, cell: StoredCell) -> Standing:
+    values = {metric.name: np.full(record.reps, np.nan) for metric in record.metrics}
+    standing = Standing(cell, values, runs=0, failed=0)
+    for replication, metrics, error in store.runs(cell.key, record.reps):
+        standing.runs += error is None
+        standing.failed += error is not None
+        for name, value in metrics.items():
+            if value is not None and name in values:
+                values[name][replication] = value
+    return standing

@@ -1,0 +1,143 @@
+"""A study as it is stored: plain data that needs none of the code that ran it."""
+
+import json
+import platform
+import shlex
+from dataclasses import asdict, dataclass
+from importlib import metadata
+from typing import Any
+
+from coordlab.sim import Metric, source_digest
+
+from .fingerprints import code_digest, describe
+from .plan import Plan
+
+_PACKAGES = ("coordlab", "mesa", "simpy", "networkx", "numpy", "scipy", "numba", "topohub")
+
+
+@dataclass
+class StoredCell:
+    label: str
+    point: dict[str, Any]
+    key: str
+    yardstick: bool
+
+
+@dataclass
+class Record:
+    """`cells` are those of the latest command. `mechanisms` and `inputs` cover every stored run."""
+
+    scenario: str
+    scenario_code: str
+    parameters: dict[str, Any]
+    swept: list[str]
+    cells: list[StoredCell]
+    mechanisms: dict[str, Any]  # by the key of a cell
+    reps: int
+    seed: int
+    metrics: list[Metric]
+    curves: list[Metric]
+    inputs: dict[str, str]
+    source: str
+    versions: dict[str, str]
+    command: str
+
+    @property
+    def labels(self) -> list[str]:
+        return list(dict.fromkeys(cell.label for cell in self.cells))
+
+    @property
+    def points(self) -> list[list[StoredCell]]:
+        """The cells at each point of the sweep."""
+        width = len(self.labels)
+        return [self.cells[start : start + width] for start in range(0, len(self.cells), width)]
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), indent=1)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Record":
+        data = json.loads(text)
+        data["cells"] = [StoredCell(**cell) for cell in data["cells"]]
+        for key in ("metrics", "curves"):
+            data[key] = [Metric(**metric) for metric in data[key]]
+        return cls(**data)
+
+    def conflict(self, stored: "Record") -> str | None:
+        """Why this study's runs may not be mixed with those of a stored one."""
+        for what, new, old in (
+            ("scenario", self.scenario, stored.scenario),
+            ("seed", self.seed, stored.seed),
+            ("sweep", sorted(self.swept), sorted(stored.swept)),
+        ):
+            if new != old:
+                return f"its {what} is {old}, not {new}"
+        if self.scenario_code != stored.scenario_code:
+            return "the scenario's code has changed"
+        for problem, ours, theirs in (
+            ("parameter {} differs", self.parameters, stored.parameters),
+            ("file {} has changed", self.inputs, stored.inputs),
+        ):
+            for key in ours:
+                if theirs.get(key, ours[key]) != ours[key]:
+                    return problem.format(key)
+        for cell in self.cells:
+            mechanism = self.mechanisms[cell.key]
+            if not _agrees(mechanism, stored.mechanisms.get(cell.key, mechanism)):
+                return f"the code or the options of {cell.label} have changed"
+        return None
+
+    def extends(self, stored: "Record") -> bool:
+        """Whether this study asks for every run that the stored one did."""
+        keys = {cell.key for cell in self.cells}
+        return self.reps >= stored.reps and all(cell.key in keys for cell in stored.cells)
+
+
+def _agrees(new: Any, old: Any) -> bool:
+    """Equal, apart from options that a later coordlab added."""
+    if isinstance(new, dict) and isinstance(old, dict) and "options" in new and "options" in old:
+        options = new["options"]
+        return new["code"] == old["code"] and all(
+            _agrees(options.get(key), value) for key, value in old["options"].items()
+        )
+    return bool(new == old)
+
+
+def record_of(plan: Plan, target: str | None) -> Record:
+    """`target` is what names the scenario on a command line, if anything does."""
+    scenario = plan.cells[0].scenario
+    settings = {key: value for key, value in scenario.settings().items() if key not in plan.sweep}
+    record = Record(
+        scenario=scenario.name,
+        scenario_code=code_digest(type(scenario)),
+        parameters={key: describe(value) for key, value in settings.items()},
+        swept=list(plan.sweep),
+        cells=[StoredCell(c.label, c.point, c.key, c.mechanism.yardstick) for c in plan.cells],
+        mechanisms={cell.key: describe(cell.mechanism) for cell in plan.cells},
+        reps=plan.reps,
+        seed=plan.seed,
+        metrics=list(scenario.metrics),
+        curves=list(scenario.curves),
+        inputs=plan.inputs,
+        source=source_digest(),
+        versions={"python": platform.python_version()}
+        | {name: metadata.version(name) for name in _PACKAGES},
+        command=_command(plan, target) if target else "",
+    )
+    return Record.from_json(record.to_json())  # so that it compares equal to a stored one
+
+
+def _command(plan: Plan, target: str) -> str:
+    """The command that repeats the study, or nothing if it holds objects."""
+    swept = [value for values in plan.sweep.values() for value in values]
+    values = [describe(value) for value in (*plan.parameters.values(), *swept)]
+    if not all(isinstance(v, str | int | float | None) and str(v)[:1] != "<" for v in values):
+        return ""
+    words = ["coordlab", "run", target]
+    for label in dict.fromkeys(cell.label for cell in plan.cells):
+        words += ["-m", label]
+    for key, value in plan.parameters.items():
+        words += ["--set", f"{key}={value}"]
+    for key, each in plan.sweep.items():
+        words += ["--sweep", f"{key}={','.join(map(str, each))}"]
+    return shlex.join([*words, "--reps", str(plan.reps), "--seed", str(plan.seed)])

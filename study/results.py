@@ -1,0 +1,133 @@
+"""A study's results, as pandas frames and matplotlib figures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from coordlab.sim import InputError
+
+from .ranking import Standing, rank
+from .record import Record, StoredCell
+from .store import FILE_NAME, Store
+from .tables import as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SUMMARY = (
+    *("metric", "n", "mean", "low", "high", "difference", "difference_low", "difference_high"),
+    *("p_holm", "from_bound", "rank", "verdict", "yardstick", "diverged_runs", "failed_runs"),
+)
+
+
+class Results:
+    """What `run` and `load` return. Printing it gives the ranked table."""
+
+    def __init__(self, record: Record, store: Store, folder: Path | None) -> None:
+        self.record, self.store, self.folder = record, store, folder
+
+    def __repr__(self) -> str:
+        return as_text(self.record, self.standings)
+
+    @cached_property
+    def standings(self) -> list[list[Standing]]:
+        """For each point of the sweep, the mechanisms from best to worst."""
+        return [rank(self.record, self.store, cells) for cells in self.record.points]
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        """One row for each run, as in runs.csv."""
+        frame = _frame(self.run_rows())
+        empty = [m.name for m in self.record.metrics if frame[m.name].isna().all()]
+        return frame.astype(dict.fromkeys(empty, float))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        """One row for each mechanism and metric, as in summary.csv."""
+        return _frame(self.summary_rows())
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """Every recorded value, with the run that it belongs to."""
+        rows = [
+            [*self._name(cell, replication), name, time, value]
+            for cell in self.record.cells
+            for replication, series in self.store.details(cell.key, "series", self.record.reps)
+            for name, points in series.items()
+            for time, value in points
+        ]
+        return pd.DataFrame(rows, columns=[*self._name_columns, "series", "time", "value"])
+
+    @cached_property
+    def failures(self) -> pd.DataFrame:
+        """The runs that raised an error or killed their worker, each with its traceback."""
+        rows = [
+            [*self._name(cell, replication), error]
+            for cell in self.record.cells
+            for replication, _, error in self.store.runs(cell.key, self.record.reps)
+            if error is not None
+        ]
+        return pd.DataFrame(rows, columns=[*self._name_columns, "error"])
+
+    @cached_property
+    def figures(self) -> dict[str, Figure]:
+        """By the name that each has in `figures/`."""
+        from .figures import study_figures
+
+        return dict(study_figures(self))
+
+    def run_rows(self) -> Iterator[list[Any]]:
+        """The header of `runs`, and then its rows."""
+        names = [metric.name for metric in self.record.metrics]
+        yield [*self._name_columns, *names]
+        for cell in self.record.cells:
+            for replication, metrics, _ in self.store.runs(cell.key, self.record.reps):
+                yield [*self._name(cell, replication), *map(metrics.get, names)]
+
+    def summary_rows(self) -> Iterator[list[Any]]:
+        """The header of `summary`, and then its rows."""
+        yield ["mechanism", *self.record.swept, *_SUMMARY]
+        for standings in self.standings:
+            for standing in standings:
+                yield from self._summarize(standing)
+
+    def _summarize(self, standing: Standing) -> Iterator[list[Any]]:
+        cell, first = standing.cell, self.record.metrics[0].name
+        for name in standing.values:
+            own, numbers = standing.estimate(name), []
+            for each in (own, standing.differences.get(name)):
+                mean, half = (each.mean, each.half_width()) if each else (math.nan, math.nan)
+                numbers += [mean, mean - half, mean + half]
+            ranked = standing.p_value, standing.from_bound(first)
+            numbers += ranked if name == first else (math.nan, math.nan)
+            yield [
+                *(cell.label, *cell.point.values(), name, own.n, *numbers, standing.rank),
+                *(standing.verdict, cell.yardstick, standing.diverged, standing.failed),
+            ]
+
+    @property
+    def _name_columns(self) -> list[str]:
+        return ["mechanism", "replication", *self.record.swept]
+
+    def _name(self, cell: StoredCell, replication: int) -> list[Any]:
+        return [cell.label, replication, *cell.point.values()]
+
+
+def load(folder: str | Path) -> Results:
+    """The results in an output folder. The code that computed them is not needed."""
+    folder = Path(folder).expanduser()
+    store = Store(folder / FILE_NAME) if (folder / FILE_NAME).is_file() else None
+    if store is None or (record := store.record()) is None:
+        raise InputError(f"{folder} holds no study; give a folder with a {FILE_NAME}")
+    return Results(record, store, folder)
+
+
+def _frame(rows: Iterator[list[Any]]) -> pd.DataFrame:
+    header = next(rows)
+    return pd.DataFrame(list(rows), columns=header)

@@ -1,0 +1,145 @@
+"""The ranked table in words and rounded numbers, for the terminal and the report."""
+
+import io
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from .ranking import BEST, UNDECIDED, Standing
+from .record import Record
+from .statistics import Estimate
+
+
+class RankedTable(NamedTuple):
+    title: str
+    verdict: str
+    header: list[str]
+    rows: list[list[str]]
+    notes: list[str]
+
+
+def point_name(point: dict[str, Any]) -> str:
+    return ", ".join(f"{key}={value}" for key, value in point.items())
+
+
+def heading(record: Record) -> str:
+    metric, plural = record.metrics[0], "s" * (record.reps > 1)
+    unit = f" in {metric.unit}" if metric.unit else ""
+    return (
+        f"{record.scenario}: {metric.name}{unit}, {metric.better} is better; "
+        f"{record.reps} replication{plural}, seed {record.seed}"
+    )
+
+
+def ranked_table(record: Record, standings: list[Standing]) -> RankedTable:
+    first, *others = record.metrics
+    columns = {
+        "rank": [str(each.rank or "") for each in standings],
+        "mechanism": [each.cell.label for each in standings],
+        "verdict": [each.verdict for each in standings],
+        f"{first.name} (95%)": [_result(each, first.name) for each in standings],
+        "vs leader (95%)": [_interval(each.differences.get(first.name), "+") for each in standings],
+        "vs bound": [_percent(each.from_bound(first.name)) for each in standings],
+    }
+    for metric in others:
+        means = [each.estimate(metric.name).mean for each in standings]
+        if metric.headline and any(mean and not math.isnan(mean) for mean in means):
+            columns[metric.name] = [_rounded(mean) for mean in means]
+    columns = {name: cells for name, cells in columns.items() if any(cells)}
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    title = point_name(standings[0].cell.point)
+    return RankedTable(title, _verdict(standings), list(columns), rows, _notes(record, standings))
+
+
+def as_text(record: Record, points: list[list[Standing]]) -> str:
+    parts = [heading(record)]
+    for standings in points:
+        table = ranked_table(record, standings)
+        grid = text_grid(table.header, table.rows, left=("mechanism", "verdict"))
+        parts.append("\n".join(filter(None, [table.title, grid, table.verdict, *table.notes])))
+    return "\n\n".join(parts)
+
+
+def text_grid(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[str]) -> str:
+    """Aligned columns. No cell is ever cut or wrapped, and none is read as markup."""
+    table = Table(box=box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n"), show_edge=False)
+    table.pad_edge, table.collapse_padding = False, True
+    for name in header:
+        table.add_column(Text(name), justify="left" if name in left else "right")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    text = io.StringIO()
+    Console(file=text, width=100_000, color_system=None, force_jupyter=False).print(table)
+    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
+
+
+def _result(standing: Standing, metric: str) -> str:
+    own = standing.estimate(metric)
+    if standing.diverged and not own.n:
+        return "diverged"
+    return _interval(own) + (f" (n={own.n})" if 0 < own.n < standing.runs + standing.failed else "")
+
+
+def _interval(value: Estimate | None, sign: str = "") -> str:
+    if value is None or not value.n:
+        return ""
+    half = value.half_width()
+    if not half > 0:
+        return _rounded(value.mean, sign) + (" ± 0" if half == 0 else "")
+    decimals = max(1 - math.floor(math.log10(half)), 0)  # two digits of the half-width
+    if decimals > 8:
+        return f"{value.mean:{sign}.6g} ± {half:.2g}"
+    return f"{value.mean:{sign},.{decimals}f} ± {half:,.{decimals}f}"
+
+
+def _rounded(value: float, sign: str = "") -> str:
+    if math.isnan(value):
+        return ""
+    return f"{value:{sign},.0f}" if 1000 <= abs(value) < 1e15 else f"{value:{sign}.4g}"
+
+
+def _percent(share: float) -> str:
+    return "" if math.isnan(share) else f"{share:+.1%}"
+
+
+def _verdict(standings: list[Standing]) -> str:
+    rivals = [each for each in standings if not each.cell.yardstick]
+    if len(rivals) < 2:
+        return ""
+    leader, *others = rivals
+    if leader.verdict == BEST:
+        return f"{leader.cell.label} is best."
+    if leader.verdict != UNDECIDED:
+        return "No mechanism gave a result without diverging."
+    close = ", ".join(other.cell.label for other in others if other.verdict == UNDECIDED)
+    return f"{leader.cell.label} leads, but these runs cannot tell it from {close}."
+
+
+def _notes(record: Record, standings: list[Standing]) -> list[str]:
+    notes = []
+    bound = max((each.estimate("bound") for each in standings), key=lambda found: found.n)
+    if bound.n:
+        value = _interval(bound) if bound.error > 0 else f"{bound.mean:.6g}"
+        notes.append(f"The bound on {record.metrics[0].name} is {value}.")
+    for each in standings:
+        if each.diverged:
+            rest = (
+                ", and its mean leaves those out" if each.estimate(record.metrics[0].name).n else ""
+            )
+            notes.append(
+                f"{each.cell.label} diverged in {each.diverged} of {each.runs} runs{rest}."
+            )
+        if each.failed:
+            notes.append(f"{each.cell.label} failed in {each.failed} of {record.reps} runs.")
+        if missing := record.reps - each.runs - each.failed:
+            notes.append(f"{each.cell.label} has {missing} of {record.reps} runs still to do.")
+    if any(each.cell.yardstick for each in standings):
+        notes.append("A yardstick knows more than an agent could, and is not ranked.")
+    if record.reps == 1:
+        notes.append("One replication gives no interval; raise --reps.")
+    return notes
