@@ -1,6 +1,6 @@
 """Who can reach whom, how fast and how reliably."""
 
-import math
+import sys
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from heapq import heappop, heappush
@@ -26,11 +26,11 @@ class Route(NamedTuple):
 def read_link(source: Node, target: Node, attributes: Mapping[str, Any]) -> Route:
     """A link's checked latency and loss."""
     latency, loss = attributes.get("latency", 1), attributes.get("loss", 0)
-    for name, value, valid, cure in (
-        ("latency", latency, lambda: 0 <= latency < math.inf, "a finite number, 0 or more"),
-        ("loss", loss, lambda: 0 <= loss <= 1, "a probability from 0 to 1"),
+    for name, value, most, cure in (
+        ("latency", latency, sys.float_info.max, "a finite number, 0 or more"),
+        ("loss", loss, 1, "a probability from 0 to 1"),
     ):
-        if not isinstance(value, float | int | Real) or not valid():
+        if not isinstance(value, float | int | Real) or not 0 <= float(value) <= most:
             raise InputError(f"link {source!r} - {target!r} has {name} {value!r}; give {cure}")
     return Route(float(latency), float(loss))
 
@@ -99,7 +99,7 @@ class Network:
         self._lookups[target] += 1
         if self._lookups[target] > self._lookups[source] and not self.graph.is_directed():
             source, target = target, source
-        found, search = self._searches.pop(source, None) or ({}, self._nearest_first(source))
+        found, search = self._searches.pop(source, ({}, self._nearest_first(source)))
         self._searches[source] = found, search
         if len(self._searches) > _SEARCHES_KEPT:
             del self._searches[next(iter(self._searches))]

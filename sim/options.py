@@ -3,7 +3,7 @@
 import copy
 import inspect
 from functools import cache
-from typing import Any, ClassVar, get_origin, get_type_hints
+from typing import Any, ClassVar, cast, get_origin, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 from pydantic.fields import FieldInfo
@@ -32,7 +32,7 @@ class Configurable:
             cls.name = cls.__name__
 
     def __init__(self, /, **values: Any) -> None:
-        model = _model_of(type(self))
+        model = _model_of(cast(type, type(self)))
         for key in values:
             if key not in model.model_fields:
                 hint = name_hint(key, model.model_fields)
@@ -53,7 +53,7 @@ class Configurable:
     @classmethod
     def declared(cls) -> dict[str, FieldInfo]:
         """The settings, with their types, defaults, limits and descriptions."""
-        return dict(_model_of(cls).model_fields)
+        return dict(_model_of(cast(type, cls)).model_fields)
 
     @classmethod
     def summary(cls) -> str:

@@ -151,7 +151,9 @@ def _cells_at(
 ) -> list[Cell]:
     shown = {key: _shown(value, getattr(scenario, key, value)) for key, value in point.items()}
     dotted = {key: value for key, value in (fixed | point).items() if "." in key}
-    made, names, used = [], set(), set()
+    made = []
+    names: set[str] = set()
+    used: set[str] = set()
     for label, choice in choices.items():
         mechanism = scenario.mechanism(choice)
         prefixes = {mechanism.name, split_options(choice)[0] if isinstance(choice, str) else label}

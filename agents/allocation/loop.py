@@ -13,11 +13,22 @@ from coordlab.mechanisms.routing import (
     WEIGHTED_POLICY,
     CompiledRule,
     greedy_policy,
+    pruned_wpl_update,
     wpl_update,
 )
 from coordlab.sim import Arrivals, compiled, uniform_at
 
-from .decisions import ESTIMATE, QUEUE, REWARDS, WEIGHTS, act, learn_finish, learn_reply, observe
+from .decisions import (
+    ESTIMATE,
+    QUEUE,
+    REWARDS,
+    SPARE,
+    WEIGHTS,
+    act,
+    learn_finish,
+    learn_reply,
+    observe,
+)
 from .heap import make_room, precedes, remove_first
 from .planning import central_step
 from .queues import NONE, admit, drop_trail, finish_first, lose_task
@@ -96,7 +107,11 @@ def _decide(
     policy, rewards = state.scratch[WEIGHTS, :actions], state.scratch[REWARDS]
     if rule.code == WEIGHTED_POLICY:
         own = state.policy[bucket, first : first + actions]
-        wpl_update(own, rewards, rule.step, rule.floor)
+        if rule.prune:
+            room = state.scratch[SPARE]
+            pruned_wpl_update(own, rewards, state.legal, rule.step, rule.floor, room)
+        else:
+            wpl_update(own, rewards, rule.step, rule.floor)
         for action in range(actions):
             policy[action] = own[action]
     elif rule.code == GREEDY:

@@ -15,7 +15,7 @@ Records = NDArray[Any]
 def records(length: int, fields: str) -> Records:
     """Zeroed records from `name:type` words. The system gives them memory as they are used."""
     layout = [tuple(field.split(":")) for field in fields.split()]
-    return np.zeros(length, np.dtype(layout, align=True))  # type: ignore[arg-type]
+    return np.zeros(length, np.dtype(layout, align=True))
 
 
 NODE = """

@@ -72,7 +72,7 @@ class Level:
 
     def transfer(self, members: Iterable[int], seller: Supervisor, buyer: Supervisor) -> None:
         for supervisor in (seller, *seller.adjacent):
-            vars(supervisor).pop("adjacent", None)
+            supervisor.forget_adjacent()
         for member in members:
             seller.members.remove(member)
             buyer.members.add(member)
@@ -90,7 +90,7 @@ class Level:
         self.links, graph = links, nx.Graph(links)
         self.supervisor_of = {member: self.supervisor_of[member] for member in links}
         for supervisor in list(self.supervisors.values()):
-            vars(supervisor).pop("adjacent", None)
+            supervisor.forget_adjacent()
             parts = sorted(nx.connected_components(graph.subgraph(supervisor.members)), key=min)
             if not parts:
                 self._dissolve(supervisor)

@@ -43,6 +43,9 @@ class Supervisor(Agent):
         }
         return [level.supervisors[number] for number in sorted(others - {self.number})]
 
+    def forget_adjacent(self) -> None:
+        self.__dict__.pop("adjacent", None)
+
     @property
     def learners(self) -> set[int]:
         """The numbers of all the learners below it."""

@@ -3,7 +3,14 @@
 from .advising import ClusterView, NeighborCluster, balance_suggestions, keep_rule
 from .gains import Gains, cluster_utility, interaction_gains
 from .lots import Links, Lot, best_lot, lots_for_sale
-from .organizations import FixedLarge, FixedSmall, Market, Organization, SelfOrganization
+from .organizations import (
+    FixedLarge,
+    FixedSmall,
+    Market,
+    Organization,
+    SelfOrganization,
+    TightSelfOrganization,
+)
 from .partitions import fixed_clusters
 
 __all__ = [
@@ -17,6 +24,7 @@ __all__ = [
     "NeighborCluster",
     "Organization",
     "SelfOrganization",
+    "TightSelfOrganization",
     "balance_suggestions",
     "best_lot",
     "cluster_utility",

@@ -30,8 +30,8 @@ class Organization(Mechanism):
     epoch: float = option(500.0, "Time between reports to the supervisors", gt=0)
     levels: int = option(1, "Levels of supervisors", ge=1, le=2)
     group_size: int = option(4, "Clusters under one supervisor of the second level", ge=1)
-    degree: Literal["plain", "shared"] = option(
-        "plain", "Whether a suggestion's degree is divided among the members on the boundary"
+    degree: Literal["plain", "shared", "none"] = option(
+        "plain", "A suggestion's degree is plain, shared among the boundary's members, or none"
     )
 
     def __init__(self, /, **values: Any) -> None:
@@ -54,9 +54,15 @@ class Organization(Mechanism):
         """None keeps the clusters as they are."""
         return None
 
+    def keep_limit(self, view: ClusterView) -> float:
+        """The queued work above which a member must not keep a task."""
+        return view.mean_load
+
     def advise(self, view: ClusterView) -> Mapping[int, Advice]:
         """The rules and suggestions for each member. They replace the last ones from this level."""
-        rule = keep_rule(view.mean_load)
+        rule = keep_rule(self.keep_limit(view))
+        if self.degree == "none":
+            return {member: [rule] for member in view.members}
         suggestions = balance_suggestions(view, shared=self.degree == "shared")
         return {member: [rule, *suggestions[member]] for member in view.members}
 
@@ -89,3 +95,19 @@ class SelfOrganization(Organization):
 
     def market(self, level: int) -> Market:
         return Market(self.max_size if level == 1 else self.group_size, self.gain == "experiment")
+
+
+class TightSelfOrganization(SelfOrganization):
+    """Self-organization that keeps queues short, by a lower limit and without suggestions.
+
+    A busy queue averages about one task more than its limit. A limit at the mean load therefore
+    rises with each epoch until it no longer binds, and a limit at a share of the mean settles.
+    """
+
+    name = "self-org-tight"
+    learner: str | RoutingRule = "wpl-estimate"
+    share: float = option(0.4, "The limit for keeping a task, over the cluster's mean load", gt=0)
+    degree: Literal["plain", "shared", "none"] = "none"
+
+    def keep_limit(self, view: ClusterView) -> float:
+        return self.share * view.mean_load

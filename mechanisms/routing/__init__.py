@@ -15,10 +15,19 @@ from .policies import (
     mean_reward,
     normalize,
     project_policy,
+    pruned_wpl_update,
     sample_action,
     wpl_update,
 )
-from .rules import Backpressure, Central, Local, QRouting, Random, WeightedPolicyLearner
+from .rules import (
+    Backpressure,
+    Central,
+    EstimatingPolicyLearner,
+    Local,
+    QRouting,
+    Random,
+    WeightedPolicyLearner,
+)
 
 __all__ = [
     "ALWAYS",
@@ -33,6 +42,7 @@ __all__ = [
     "Central",
     "CompiledRule",
     "Condition",
+    "EstimatingPolicyLearner",
     "Local",
     "QRouting",
     "Random",
@@ -46,6 +56,7 @@ __all__ = [
     "mean_reward",
     "normalize",
     "project_policy",
+    "pruned_wpl_update",
     "sample_action",
     "service_time_bound",
     "wpl_update",

@@ -29,11 +29,12 @@ def service_time_bound(
     latencies = [latency for _, _, latency in links.edges(data="latency", default=1)]
     # Flows are in units of a node's mean arrival rate, so the solver's tolerances suit any scale.
     unit = total / len(graph)
+    capacities = (speeds / mean_size / unit).tolist()
     solution = linprog(
         np.concatenate([latencies, mean_size / speeds]),
         A_eq=sparse.hstack([-inflow, sparse.eye_array(len(graph))]),
         b_eq=rates / unit,
-        bounds=[(0, None)] * len(latencies) + [(0, most) for most in speeds / mean_size / unit],
+        bounds=[(0.0, most) for most in [np.inf] * len(latencies) + capacities],
         method="highs",
     )
     if solution.status == _INFEASIBLE:

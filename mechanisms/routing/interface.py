@@ -40,6 +40,7 @@ class CompiledRule(NamedTuple):
     step: float = 0.0
     floor: float = 0.0
     explore: float = 0.0
+    prune: bool = False
 
 
 class RoutingRule(Mechanism):

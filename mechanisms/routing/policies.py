@@ -69,6 +69,31 @@ def wpl_update(policy: Vector, rewards: Vector, step: float, floor: float) -> No
 
 
 @compiled
+def pruned_wpl_update(
+    policy: Vector, rewards: Vector, legal: Mask, step: float, floor: float, room: Vector
+) -> None:
+    """A step among the legal actions alone, whose total probability stays as it is.
+
+    `room` is overwritten, and must be twice as long as the policy.
+    """
+    size, choices, total = len(policy), 0, 0.0
+    for action in range(size):
+        if legal[action]:
+            room[choices], room[size + choices] = policy[action], rewards[action]
+            total += policy[action]
+            choices += 1
+    if choices == size:
+        wpl_update(policy, rewards, step, floor)
+    elif total > 0:
+        normalize(room[:choices])
+        wpl_update(room[:choices], room[size:], step, floor)
+        for action in range(size - 1, -1, -1):
+            if legal[action]:
+                choices -= 1
+                policy[action] = total * room[choices]
+
+
+@compiled
 def greedy_policy(policy: Vector, rewards: Vector, legal: Mask, explore: float) -> None:
     """Share `explore` among the legal actions, and the rest among the best of them."""
     best, ties, choices = -np.inf, 0, 0

@@ -6,7 +6,7 @@ from coordlab.sim import IllegalDecision, option
 
 from . import policies
 from .interface import CompiledRule, RoutingRule, RoutingView
-from .policies import KEEP, Vector, greedy_policy, wpl_update
+from .policies import KEEP, Vector, greedy_policy, pruned_wpl_update, wpl_update
 
 
 class WeightedPolicyLearner(RoutingRule):
@@ -15,13 +15,27 @@ class WeightedPolicyLearner(RoutingRule):
     name = "wpl"
     step: float = option(0.001, "Size of a gradient step", gt=0, le=1)
     floor: float = option(0.01, "Least probability of any action", ge=0, le=0.5)
+    prune: bool = option(False, "Leave forbidden actions out of the update")
 
     def decide(self, view: RoutingView) -> Vector:
-        wpl_update(view.policy, view.rewards, self.step, self.floor)
+        if self.prune:
+            room = np.empty(2 * len(view.policy))
+            pruned_wpl_update(view.policy, view.rewards, view.legal, self.step, self.floor, room)
+        else:
+            wpl_update(view.policy, view.rewards, self.step, self.floor)
         return view.policy
 
     def _compile(self) -> CompiledRule:
-        return CompiledRule(policies.WEIGHTED_POLICY, step=self.step, floor=self.floor)
+        return CompiledRule(policies.WEIGHTED_POLICY, self.step, self.floor, prune=self.prune)
+
+
+class EstimatingPolicyLearner(WeightedPolicyLearner):
+    """The same learner, fed by its neighbours' estimates and trained on the legal actions."""
+
+    name = "wpl-estimate"
+    feedback = "estimate"
+    floor: float = 0.003
+    prune: bool = True
 
 
 class Local(RoutingRule):
@@ -66,6 +80,7 @@ class QRouting(_Greedy):
 
     name = "q-routing"
     feedback = "estimate"
+    explore: float = 0.15  # at 0, as in the original, a bad estimate is never put right
 
 
 class Backpressure(_Greedy):

@@ -44,9 +44,9 @@ def curves_figure(
     for curve, panel in zip(curves, axes, strict=True):
         for label, runs in reversed(list(series.items())):
             if points := [np.array(run[curve.name]) for run in runs if curve.name in run]:
-                _draw(panel, *mean_curve(points), styles[label])
+                _draw(panel, points, styles[label])
         if curve.name == record.metrics[0].name and bound.n:
-            legend.append((panel.axhline(bound.mean, **BOUND_LINE), "bound"))  # type: ignore[arg-type]
+            legend.append((panel.axhline(bound.mean, **BOUND_LINE), "bound"))
         _choose_scale(panel)
         panel.set(xlabel="simulated time", ylabel=metric_label(curve))
         panel.grid(alpha=0.3)
@@ -76,13 +76,8 @@ def mean_curve(runs: Sequence[NDArray[np.float64]]) -> tuple[NDArray[np.float64]
     )
 
 
-def _draw(
-    panel: Axes,
-    times: NDArray[np.float64],
-    means: NDArray[np.float64],
-    halves: NDArray[np.float64],
-    style: Style,
-) -> None:
+def _draw(panel: Axes, runs: Sequence[NDArray[np.float64]], style: Style) -> None:
+    times, means, halves = mean_curve(runs)
     marker = style.marker if len(times) == 1 else ""
     panel.plot(times, means, color=style.color, linestyle=style.line, marker=marker)
     panel.fill_between(times, means - halves, means + halves, color=style.color, alpha=0.2, lw=0)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -76,18 +77,23 @@ def _draw(panel: Axes, snapshot: Snapshot, scales: _Scales) -> None:
     segments = [places[list(link)] for link in snapshot.links]
     panel.add_collection(LineCollection(segments, linewidths=widths, colors=_LINK_COLOR, zorder=2))
     areas = np.array([scales.area(size) for size in snapshot.sizes or [0.0] * len(places)])
-    fill = {"c": snapshot.values, "norm": scales.colors} if snapshot.values else {"c": "#0072B2"}
+    fill: dict[str, Any] = (
+        {"c": snapshot.values, "norm": scales.colors} if snapshot.values else {"c": "#0072B2"}
+    )
     edge = min(0.6, scales.diameter / 20)
-    panel.scatter(*places.T, s=areas, edgecolors="white", linewidths=edge, zorder=3, **fill)  # type: ignore[arg-type,misc]
+    panel.scatter(
+        places[:, 0], places[:, 1], s=areas, edgecolors="white", linewidths=edge, zorder=3, **fill
+    )
     if snapshot.leaders:
         rings = (np.sqrt(areas[snapshot.leaders]) + 0.3 * scales.diameter) ** 2
-        look = {
+        look: dict[str, Any] = {
             "marker": "s",
             "facecolors": "none",
             "edgecolors": "#D55E00",
             "linewidths": 2.5 * edge,
         }
-        panel.scatter(*places[snapshot.leaders].T, s=rings, zorder=4, **look)  # type: ignore[arg-type,misc]
+        seats = places[snapshot.leaders]
+        panel.scatter(seats[:, 0], seats[:, 1], s=rings, zorder=4, **look)
     if len(places) <= _MOST_NAMES:
         for name, place, area in zip(snapshot.names, places, areas, strict=True):
             lift = 0, math.sqrt(area) / 2 + 2
@@ -95,7 +101,7 @@ def _draw(panel: Axes, snapshot: Snapshot, scales: _Scales) -> None:
                 plain(name, 16), place, lift, textcoords="offset points", ha="center", fontsize=7
             )
     panel.set_aspect("equal", adjustable="datalim")
-    panel.margins(0.06)
+    panel.margins(0.01 if snapshot.groups else 0.06)
     panel.set_axis_off()
 
 

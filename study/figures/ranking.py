@@ -27,7 +27,7 @@ def ranking_figure(
             axes.text(0.98, row, note or "no result", transform=place, ha="right", va="center")
     bound = max((each.estimate("bound") for each in standings), key=lambda found: found.n)
     if bound.n:
-        axes.axvline(bound.mean, **BOUND_LINE)  # type: ignore[arg-type]
+        axes.axvline(bound.mean, **BOUND_LINE)
         place = axes.get_xaxis_transform()
         axes.text(bound.mean, 1.01, "bound", transform=place, ha="center", va="bottom")
     axes.set_yticks(range(len(standings)), labels)

@@ -38,7 +38,7 @@ def node_places(snapshot: Snapshot) -> NDArray[np.float64]:
 def draw_regions(panel: Axes, places: NDArray[np.float64], groups: Sequence[int]) -> None:
     """Tint the ground near each node by its group, with a line where two groups meet."""
     tree, span = KDTree(places), float(np.ptp(places, axis=0).max()) or 1.0
-    gaps = tree.query(places, k=2)[0][:, 1] if len(places) > 1 else np.array([span])
+    gaps = np.minimum(np.asarray(tree.query(places, k=2)[0])[:, 1], span)
     reach = min(max(0.85 * float(np.quantile(gaps, 0.9)), span / 150), span / 3)
     low, high = places.min(axis=0) - reach, places.max(axis=0) + reach
     xs, ys = (np.arange(a, b, (span + 2 * reach) / _PIXELS) for a, b in zip(low, high, strict=True))
@@ -58,4 +58,6 @@ def draw_regions(panel: Axes, places: NDArray[np.float64], groups: Sequence[int]
     image = to_rgba_array([*colors, "#FFFFFF00"])[owner]
     image[border] = to_rgba_array("#8A8A8A")
     extent = low[0], high[0], low[1], high[1]
-    panel.imshow(image, origin="lower", extent=extent, zorder=1).sticky_edges.x.clear()
+    panel.use_sticky_edges = False
+    panel.imshow(image, origin="lower", extent=extent, zorder=1)
+    panel.autoscale()

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -17,12 +17,12 @@ from ..record import StoredCell
 _COLORS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
 _LINES = ("-", "--", "-.")
 _MARKERS = "osD^vP"
-BOUND_LINE = {"color": "#666666", "linestyle": ":", "linewidth": 1.5}
+BOUND_LINE: dict[str, Any] = {"color": "#666666", "linestyle": ":", "linewidth": 1.5}
 
 
 class Style(NamedTuple):
     color: str
-    line: str
+    line: Any
     marker: str
 
 
