@@ -72,7 +72,7 @@ class Tasks(Scenario, FaultOptions):
     window: float = option(500.0, "Time between points of a curve", gt=0)
     max_backlog: int | None = option(
         None,
-        "Stop as diverged at this many tasks; default 200 a node, within 10,000 to 500,000",
+        "Stop as diverged at this many tasks; default 200 a node, from 10,000 to 500,000",
         ge=1,
         le=5_000_000,
     )

@@ -77,12 +77,13 @@ def has_diverged(sim: TaskSimulation) -> bool:
     """Whether the run overflowed, or a backlog grew over its second half and was still growing.
 
     The whole network is tested, and so is each queue, since one can drown among many idle ones.
-    A trace is not: its bursts are no sign of instability.
+    A trace has bursts, so there the backlog must also hold a tenth of all that arrived.
     """
     checkpoints = sim.monitor.checkpoints
     if sim.ledger["overflow"]:
         return True
-    if 0.75 not in checkpoints or isinstance(sim.world.load, Arrivals):
+    in_burst = isinstance(sim.world.load, Arrivals) and sim.backlog < sim.ledger["arrived"] / 10
+    if 0.75 not in checkpoints or in_burst:
         return False
     readings = checkpoints[0.5], checkpoints[0.75], sim.monitor.checkpoint()
     totals = [reading.totals for reading in readings]

@@ -56,7 +56,7 @@ class TaskSimulation(Simulation):
         self.rule = routing_rule(mechanism, engine)
         kind = learning.feedback if self.rule.feedback == "scenario" else self.rule.feedback
         self.feedback = _FEEDBACK_CODES[kind]
-        self.max_backlog = max_backlog or min(max(200 * len(world.graph), 10_000), 500_000)
+        self.max_backlog = max_backlog or world.usual_max_backlog
         self.state = world.initial_state(learning, self.feedback, self.max_backlog)
         self.ledger = self.state.ledger[0]
         self.search = world.search_room()

@@ -43,6 +43,12 @@ class TaskWorld:
         self.links = [tuple(number[other] for other in self.graph[node]) for node in self.graph]
         self.bound = self._bound()
 
+    @property
+    def usual_max_backlog(self) -> int:
+        """Far more than a stable run needs. All of a trace may come in one burst."""
+        burst = len(self.load.times) + 1 if isinstance(self.load, Arrivals) else 0
+        return min(max(200 * len(self.graph), 10_000, burst), 500_000)
+
     def arrivals(self, streams: Streams) -> Iterator[Arrivals]:
         if isinstance(self.load, Arrivals):
             return iter([self.load])
