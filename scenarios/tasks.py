@@ -65,6 +65,9 @@ class Tasks(Scenario, FaultOptions):
     feedback: Literal["finished", "estimate"] = option(
         "finished", "Learn from tasks that finished, or from the neighbour's estimate"
     )
+    report_delay: Literal["none", "links"] = option(
+        "none", "Whether the report of a finished task takes time on the links that it retraces"
+    )
     buckets: int = option(8, "States of a learner's queue", ge=1, le=1000)
     bucket_width: float = option(10.0, "Queued work that one state spans", gt=0)
     averaging: float = option(0.1, "Weight of new feedback in a running average", gt=0, le=1)
@@ -107,7 +110,9 @@ class Tasks(Scenario, FaultOptions):
             mechanism,
             seed,
             horizon=self.horizon,
-            learning=Learning(self.feedback, self.buckets, self.bucket_width, self.averaging),
+            learning=Learning(
+                self.feedback, self.buckets, self.bucket_width, self.averaging, self.report_delay
+            ),
             max_backlog=self.max_backlog,
             window=self.window,
             engine=self.engine,

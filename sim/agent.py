@@ -84,12 +84,19 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         else:
             batch.append(message)
 
-    def send_over_link(self, neighbor: Agent, payload: Any = None, topic: str = "message") -> None:
-        """Send over the link to a neighbour, even if a detour is quicker or the link is down."""
+    def send_over_link(
+        self, neighbor: Agent, payload: Any = None, topic: str = "message", at_once: bool = False
+    ) -> None:
+        """Send over the link to a neighbour, even if a detour is quicker or the link is down.
+
+        A message sent `at_once` takes no time, but can still be lost.
+        """
         network = self.model.network
         link = network.links(self.node).get(neighbor.node)
         if link is None:
             raise InputError(f"{self} has no link to {neighbor}; use send() for a distant agent")
+        if at_once:
+            link = link._replace(latency=0.0)
         is_open = network.is_open(self.node, neighbor.node)
         self.model.post.send(self, neighbor, payload, topic, link if is_open else None)
 

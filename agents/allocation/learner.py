@@ -176,9 +176,9 @@ class Learner(Agent):
             f"or {actions} weights that are 0 or more and not all 0",
         )
 
-    def _send_by(self, slot: int, payload: Any, topic: str) -> None:
+    def _send_by(self, slot: int, payload: Any, topic: str, at_once: bool = False) -> None:
         other = self.model.world.links[self.number][slot - self._first - 1]
-        self.send_over_link(self.model.learners[other], payload, topic)
+        self.send_over_link(self.model.learners[other], payload, topic, at_once)
 
     def _start_first(self) -> None:
         done_at = float(self.model.state.tasks[self._record["head"]]["done_at"])
@@ -195,4 +195,5 @@ class Learner(Agent):
         if hop != NONE:
             state = self.model.state
             way_back = int(state.slots[state.hops[hop]["slot"]]["back"])
-            self._send_by(way_back, Finished(hop, finished_at), FEEDBACK)
+            at_once = bool(self.model.ledger["prompt_reports"])
+            self._send_by(way_back, Finished(hop, finished_at), FEEDBACK, at_once)

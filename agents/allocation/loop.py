@@ -44,7 +44,7 @@ class Agenda(NamedTuple):
 
     cursor: Records
     heap: Records
-    lane: Records  # a ring for messages that fall due in the order they were sent: most do
+    lane: Records  # a ring for messages that fall due before or after all others in it: most do
     sent: NDArray[np.int64]
     lost: NDArray[np.int64]
     loss_streams: NDArray[np.int64]  # by learner and topic: the key, and the draws so far
@@ -55,14 +55,17 @@ def _schedule(agenda: Agenda, time: float, kind: int, place: int, item: int, val
     cursor, lane = agenda.cursor[0], agenda.lane
     cursor.tickets += 1
     queued, mask = cursor.lane_end - cursor.lane_start, len(lane) - 1
-    in_order = queued == 0 or lane[(cursor.lane_end - 1) & mask].time <= time
-    if kind != _FINISH and in_order and queued < len(lane):
+    fits = kind != _FINISH and queued < len(lane)
+    if fits and (queued == 0 or lane[(cursor.lane_end - 1) & mask].time <= time):
         event = lane[cursor.lane_end & mask]
-        event.time, event.ticket = time, cursor.tickets
         cursor.lane_end += 1
+    elif fits and time < lane[cursor.lane_start & mask].time:
+        cursor.lane_start -= 1
+        event = lane[cursor.lane_start & mask]
     else:
         event = agenda.heap[make_room(agenda.heap, cursor.heaped, time, cursor.tickets)]
         cursor.heaped += 1
+    event.time, event.ticket = time, cursor.tickets
     event.kind, event.place, event.item, event.value = kind, place, item, value
 
 
@@ -85,7 +88,8 @@ def _send(state: State, agenda: Agenda, link: Any, kind: int, item: int, value: 
         stream[1] += 1
         arrives = uniform_at(stream[0], stream[1]) >= link.loss
     if arrives:
-        _schedule(agenda, agenda.cursor[0].now + link.latency, kind, link.back, item, value)
+        delay = 0.0 if kind == _FINISH_REPORT and state.ledger[0].prompt_reports else link.latency
+        _schedule(agenda, agenda.cursor[0].now + delay, kind, link.back, item, value)
     else:
         _lose(state, agenda, kind, item)
 

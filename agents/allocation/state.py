@@ -32,7 +32,7 @@ ADVICE = "above:f8 up_to:f8 degree:f8 action:i4 forbids:?"
 LEDGER = """
     arrived:i8 finished:i8 lost:i8 decisions:i8 service_time:f8 overflow:?
     free_task:i8 tasks_used:i8 free_hop:i8 hops_used:i8 hops_live:i8 searches:i8
-    bucket_width:f8 averaging:f8 feedback:i8 bands:i8 least_execution:f8
+    bucket_width:f8 averaging:f8 feedback:i8 prompt_reports:? bands:i8 least_execution:f8
 """
 EVENT = "time:f8 ticket:i8 value:f8 kind:i4 place:i4 item:i8"
 REACHED = "search:i8 distance:f8 slot:i8"

@@ -26,6 +26,7 @@ class Learning:
     buckets: int = 8
     bucket_width: float = 10.0
     averaging: float = 0.1
+    report_delay: str = "none"
 
 
 @dataclass
@@ -72,6 +73,7 @@ class TaskWorld:
         ledger["free_task"] = ledger["free_hop"] = NONE
         ledger["bucket_width"], ledger["averaging"] = learning.bucket_width, learning.averaging
         ledger["feedback"], ledger["bands"] = feedback, 1
+        ledger["prompt_reports"] = learning.report_delay == "none"
         ledger["least_execution"] = nodes["execution"].min()
         return State(
             nodes,

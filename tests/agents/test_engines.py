@@ -12,6 +12,7 @@ FAULTS = {"node_uptime": 400, "link_uptime": 300, "downtime": 40, "message_loss"
 WORLDS = {
     "grid": {"topology": "grid:4x6"},
     "real, estimates": {"horizon": 150, "feedback": "estimate"},
+    "slow reports": {"topology": "small-world:16", "report_delay": "links"},
     "speeds, shift": {"topology": "scale-free:20", "speeds": "random:0.5:2", "shift_time": 150},
     "faults": {"topology": "geometric:20", **FAULTS},
     "faults, estimates": {"topology": "grid:4x4", "feedback": "estimate", **FAULTS},

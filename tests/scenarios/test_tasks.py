@@ -79,6 +79,23 @@ def test_every_task_is_accounted_for(mechanism, faults):
     assert (metrics["lost"] > 0) == bool(faults)
 
 
+@pytest.mark.parametrize(("delay", "heard_at"), [("none", 8), ("links", 11)])
+def test_a_passer_hears_how_long_its_task_took(write, delay, heard_at):
+    heard = []
+
+    class PassOnce(RoutingRule):
+        def decide(self, view):
+            return int(view.hops == 0)
+
+        def learn(self, action, time):
+            heard.append((sim.now, action, time))
+
+    graph, job = nx.Graph([(0, 1, {"latency": 3})]), write("job.csv", "time,node,size\n1,0,4\n")
+    sim = Tasks(topology=graph, load=job, report_delay=delay).start(PassOnce())
+    sim.run()
+    assert heard == [(heard_at, 1, 3 + 4)]
+
+
 def test_two_mechanisms_see_identical_arrivals(monkeypatch):
     seen, take = [], Learner.take_new_task
 
