@@ -3,10 +3,19 @@
 from .agent import Agent
 from .arrivals import Arrivals, LoadPhase, poisson_arrivals
 from .clock import Timer
-from .compiling import compiled, uniform_at
+from .compiling import compiled, pick, uniform_at
 from .errors import InputError, InputWarning, name_hint, unknown_name, warn
 from .fault_options import FaultOptions, FaultPlan
-from .files import Table, is_workload, read_graph, read_table, read_workload, record_reads
+from .files import (
+    Table,
+    is_arrays,
+    is_workload,
+    read_arrays,
+    read_graph,
+    read_table,
+    read_workload,
+    record_reads,
+)
 from .generators import grid_shape
 from .mechanism import IllegalDecision, Mechanism
 from .message import Message
@@ -47,6 +56,7 @@ __all__ = [
     "compiled",
     "find_class",
     "grid_shape",
+    "is_arrays",
     "is_workload",
     "load_mechanism",
     "load_topology",
@@ -55,7 +65,9 @@ __all__ = [
     "node_name",
     "nodes_by_name",
     "option",
+    "pick",
     "poisson_arrivals",
+    "read_arrays",
     "read_graph",
     "read_table",
     "read_workload",

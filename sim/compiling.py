@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
 from .sources import source_digest
 
@@ -61,3 +62,16 @@ def uniform_at(key: int, count: int) -> float:
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     bits = bits ^ (bits >> np.uint64(31))
     return float(bits >> np.uint64(11)) * 2.0**-53
+
+
+@compiled
+def pick(chances: NDArray[np.float64], uniform: float) -> int:
+    """The outcome that a uniform draw falls on. Rounding never selects one without a chance."""
+    chosen = 0
+    for outcome in range(len(chances)):
+        if chances[outcome] > 0:
+            chosen = outcome
+            uniform -= chances[outcome]
+            if uniform < 0:
+                break
+    return chosen

@@ -19,5 +19,9 @@ class Mechanism(Configurable):
 class IllegalDecision(RuntimeError):
     """A mechanism returned something that its family's interface does not allow."""
 
-    def __init__(self, mechanism: Mechanism, problem: str) -> None:
-        super().__init__(f"mechanism {mechanism.name} {problem}")
+    def __init__(self, mechanism: Mechanism | str, problem: str) -> None:
+        # SimPy and pickle make an exception anew from its arguments.
+        super().__init__(getattr(mechanism, "name", mechanism), problem)
+
+    def __str__(self) -> str:
+        return "mechanism {} {}".format(*self.args)

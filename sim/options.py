@@ -63,6 +63,13 @@ class Configurable:
     def settings(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.declared()}
 
+    def refuse_with(self, key: str, *others: str) -> None:
+        """Raise `InputError` if any of `others`, which `key` leaves without effect, was changed."""
+        for other in others:
+            if getattr(self, other) != self.declared()[other].default:
+                given = f"{key}={getattr(self, key)}"
+                raise InputError(f"{other} has no effect with {given}; leave one of them out")
+
     def setting(self, key: str) -> Any:
         """One setting. Dots lead into a setting that has settings of its own."""
         first, dot, rest = key.partition(".")

@@ -17,13 +17,17 @@ from .streams import Seed
 
 @dataclass(frozen=True)
 class Metric:
-    """A number that each run reports. A `headline` metric is shown in the printed table."""
+    """A number that each run reports. A `headline` metric is shown in the printed table.
+
+    The scenario's `bound` limits its first metric, and any other that is `bounded`.
+    """
 
     name: str
     unit: str = ""
     better: Literal["lower", "higher"] | None = None
     description: str = ""
     headline: bool = False
+    bounded: bool = False
 
 
 class Scenario(Configurable):
@@ -70,7 +74,7 @@ class Scenario(Configurable):
         self.check(mechanism)
         return mechanism
 
-    def start(self, mechanism: str | Mechanism, seed: int = 0, replication: int = 0) -> Any:
+    def start_run(self, mechanism: str | Mechanism, seed: int = 0, replication: int = 0) -> Any:
         """One replication's simulation at time 0, to be run step by step."""
         if isinstance(mechanism, Mechanism):
             mechanism = copy.deepcopy(mechanism)  # what one run learns must not reach the next
@@ -79,7 +83,7 @@ class Scenario(Configurable):
             raise InputError(f"build() of scenario {self.name} must return a Simulation")
         return sim
 
-    def finish(self, sim: Any) -> None:
+    def finish_run(self, sim: Any) -> None:
         """Run to the parameter `horizon` if there is one, or else until nothing is left to do."""
         sim.run(getattr(self, "horizon", None))
 
@@ -87,8 +91,8 @@ class Scenario(Configurable):
         self, mechanism: str | Mechanism, seed: int = 0, replication: int = 0, trace: bool = False
     ) -> Any:
         """Run one replication, and return its simulation."""
-        sim = self.start(mechanism, seed, replication)
+        sim = self.start_run(mechanism, seed, replication)
         if trace:
             sim.start_trace()
-        self.finish(sim)
+        self.finish_run(sim)
         return sim

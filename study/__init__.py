@@ -7,11 +7,18 @@ if TYPE_CHECKING:
     from .cli import main
     from .results import Results, load
     from .runner import run
+    from .scheduling import schedule
 
-__all__ = ["Results", "load", "main", "run"]
+__all__ = ["Results", "load", "main", "run", "schedule"]
 
 # Imported on first use, so that `coordlab --help` and the workers skip what they do not need.
-_HOMES = {"Results": "results", "load": "results", "main": "cli", "run": "runner"}
+_HOMES = {
+    "Results": "results",
+    "load": "results",
+    "main": "cli",
+    "run": "runner",
+    "schedule": "scheduling",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from .arm_commands import estimate_command, schedule_command
 from .exits import FAILED, exit_with_status
 
 if TYPE_CHECKING:
@@ -59,6 +60,7 @@ def run_command(
     ] = None,
     reps: Annotated[int, typer.Option(help="Replications of each mechanism.")] = 10,
     seed: Annotated[int, typer.Option(help="Chooses the random worlds.")] = 0,
+    metric: Annotated[str | None, typer.Option(help="Rank by this. Default: the first.")] = None,
     jobs: Annotated[int | None, typer.Option(help="Processes. Default: one a core.")] = None,
     out: Annotated[Path | None, typer.Option(help="Default: results/SCENARIO-N.")] = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Draw nothing.")] = False,
@@ -79,6 +81,7 @@ def run_command(
             sweep=sweep,
             reps=reps,
             seed=seed,
+            metric=metric,
             jobs=jobs,
             out=out or True,
             report=not no_report,
@@ -98,6 +101,10 @@ def report_command(
     results = load(folder)
     write_outputs(results, folder.expanduser(), report=True)
     print(results)
+
+
+app.command("schedule")(schedule_command)
+app.command("estimate")(estimate_command)
 
 
 def main(scenario: "type[Scenario] | None" = None) -> NoReturn:

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,10 @@ def write_outputs(results: Results, folder: Path, report: bool) -> None:
 def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:
     with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         csv.writer(file, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
+
+
+def print_csv(rows: Iterable[Iterable[Any]]) -> None:
+    csv.writer(sys.stdout, lineterminator="\n").writerows(map(csv_cell, row) for row in rows)
 
 
 def csv_cell(value: Any) -> Any:

@@ -4,6 +4,7 @@ import json
 import math
 import time
 import traceback
+import warnings
 from collections.abc import Mapping
 from dataclasses import asdict
 from numbers import Integral, Real
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from coordlab.sim import InputError, Mechanism, Scenario
+from coordlab.sim import InputError, InputWarning, Mechanism, Scenario
 
 Metrics = dict[str, float | None]
 
@@ -27,11 +28,21 @@ class Outcome(NamedTuple):
 
 
 def run_once(scenario: Scenario, mechanism: Mechanism, seed: int, replication: int) -> Outcome:
+    """Warnings are kept as a detail, so that the driver can show each once."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        outcome = _attempt(scenario, mechanism, seed, replication)
+    if messages := list(dict.fromkeys(str(warning.message) for warning in caught)):
+        outcome.details["warnings"] = json.dumps(messages)
+    return outcome
+
+
+def _attempt(scenario: Scenario, mechanism: Mechanism, seed: int, replication: int) -> Outcome:
     """Bad input that shows while the simulation is built is raised. Other errors are reported."""
     start, sim = time.perf_counter(), None
     try:
-        sim = scenario.start(mechanism, seed, replication)
-        scenario.finish(sim)
+        sim = scenario.start_run(mechanism, seed, replication)
+        scenario.finish_run(sim)
         metrics = _checked(scenario, scenario.measure(sim))
         details: dict[str, Any] = {"series": sim.series} if sim.series else {}
         if replication == 0:

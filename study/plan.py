@@ -13,10 +13,12 @@ from coordlab.sim import (
     Mechanism,
     Scenario,
     find_class,
+    load_mechanism,
     name_hint,
     record_reads,
     scenario_entries,
     split_options,
+    unknown_name,
 )
 
 from .fingerprints import describe
@@ -50,6 +52,7 @@ class Plan:
     inputs: dict[str, str]  # the hash of each file that was read
     reps: int
     seed: int
+    ranked_by: str
 
 
 def find_scenario(target: Target) -> tuple[type[Scenario], dict[str, Any]]:
@@ -70,27 +73,32 @@ def make_plan(
     sweep: Mapping[str, Iterable[Any]],
     reps: int,
     seed: int,
+    metric: str | None,
 ) -> Plan:
     """Check everything, and prepare each world, before any run starts."""
     reps, seed = whole_number("reps", reps, least=1), whole_number("seed", seed, least=0)
     cls, own = find_scenario(target)
+    ranked_by = _ranking_metric(cls, metric)
     values = _check_sweep(cls, sweep, parameters)
     fixed = {key: value for key, value in (own | dict(parameters)).items() if key not in values}
     choices = _label(cls.default_mechanisms if mechanisms is None else mechanisms, cls)
+    for choice in choices.values():
+        load_mechanism(choice, cls.families)  # a wrong name should not wait for a slow world
     scenarios: dict[tuple[int, ...], Scenario] = {}
+    inputs: dict[str, str] = {}
     cells = []
     for picks in itertools.product(*(range(len(each)) for each in values.values())):
         point = {key: values[key][at] for key, at in zip(values, picks, strict=True)}
         world = tuple(at for key, at in zip(values, picks, strict=True) if "." not in key)
         if world not in scenarios:
             scenarios[world] = cls(**{k: v for k, v in (fixed | point).items() if "." not in k})
+            with record_reads() as reads:
+                scenarios[world].world  # noqa: B018
+            inputs |= reads
         cells += _cells_at(scenarios[world], choices, fixed, point)
     if len({(cell.label, json.dumps(cell.point)) for cell in cells}) < len(cells):
         raise InputError("a sweep lists the same value twice; give each once")
-    with record_reads() as inputs:
-        for scenario in scenarios.values():
-            scenario.world  # noqa: B018
-    return Plan(cells, fixed, values, inputs, reps, seed)
+    return Plan(cells, fixed, values, inputs, reps, seed, ranked_by)
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
@@ -99,13 +107,18 @@ def whole_number(name: str, value: Any, least: int) -> int:
     return int(value)
 
 
+def _ranking_metric(cls: type[Scenario], name: str | None) -> str:
+    if not cls.metrics or cls.metrics[0].better is None:
+        raise InputError(f"the first metric of scenario {cls.name} needs better=lower or higher")
+    usable = [metric.name for metric in cls.metrics if metric.better]
+    if name is not None and name not in usable:
+        raise unknown_name("metric to rank by", name, usable)
+    return name or usable[0]
+
+
 def _check_sweep(
     cls: type[Scenario], sweep: Mapping[str, Iterable[Any]], parameters: Mapping[str, Any]
 ) -> dict[str, list[Any]]:
-    if not cls.metrics or cls.metrics[0].better is None:
-        raise InputError(
-            f"scenario {cls.name} needs metrics, the first with better=lower or higher"
-        )
     values = {}
     columns = {"mechanism", "replication", "metric", *(metric.name for metric in cls.metrics)}
     for key, given in sweep.items():

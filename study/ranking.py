@@ -23,6 +23,7 @@ class Standing:
     values: dict[str, NDArray[np.float64]]
     runs: int
     failed: int
+    bounds: NDArray[np.float64]  # on the metric that ranks
     rank: int | None = None  # a yardstick has none
     verdict: str = ""
     p_value: float = math.nan  # of the difference from the leader, after Holm's correction
@@ -35,19 +36,23 @@ class Standing:
     def estimate(self, metric: str) -> Estimate:
         return estimate(self.values.get(metric, ()))
 
+    @property
+    def bound(self) -> Estimate:
+        return estimate(self.bounds)
+
     def from_bound(self, metric: str) -> float:
         """How far the mean is from the bound on the same worlds, as a share of the bound."""
-        bounds = self.values.get("bound", np.nan) + 0 * self.values[metric]
+        bounds = self.bounds + 0 * self.values[metric]
         gap, bound = paired_difference(self.values[metric], bounds), estimate(bounds).mean
         return gap.mean / abs(bound) if bound else math.nan
 
 
 def rank(record: Record, store: Store, cells: list[StoredCell]) -> list[Standing]:
-    """Best first: fewest diverged runs, and then by the mean of the first metric.
+    """Best first: fewest diverged runs, and then by the mean of the metric.
 
     Differences are from the leader, the first that is no yardstick.
     """
-    metric = record.metrics[0]
+    metric = record.metric
     sign = 1 if metric.better == "lower" else -1
 
     def order(standing: Standing) -> tuple[float, float]:
@@ -93,7 +98,9 @@ def _judge(standings: list[Standing], metric: str, sign: int) -> None:
 
 def _read(record: Record, store: Store, cell: StoredCell) -> Standing:
     values = {metric.name: np.full(record.reps, np.nan) for metric in record.metrics}
-    standing = Standing(cell, values, runs=0, failed=0)
+    bounded = "bound" in values and record.is_bounded(record.ranked_by)
+    bounds = values["bound"] if bounded else np.full(record.reps, np.nan)
+    standing = Standing(cell, values, runs=0, failed=0, bounds=bounds)
     for replication, metrics, error in store.runs(cell.key, record.reps):
         standing.runs += error is None
         standing.failed += error is not None

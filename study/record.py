@@ -35,12 +35,21 @@ class Record:
     mechanisms: dict[str, Any]  # by the key of a cell
     reps: int
     seed: int
+    ranked_by: str
     metrics: list[Metric]
     curves: list[Metric]
     inputs: dict[str, str]
     source: str
     versions: dict[str, str]
     command: str
+
+    @property
+    def metric(self) -> Metric:
+        """The one that ranks."""
+        return next(metric for metric in self.metrics if metric.name == self.ranked_by)
+
+    def is_bounded(self, name: str) -> bool:
+        return any(m.name == name and (m.bounded or m is self.metrics[0]) for m in self.metrics)
 
     @property
     def labels(self) -> list[str]:
@@ -116,6 +125,7 @@ def record_of(plan: Plan, target: str | None) -> Record:
         mechanisms={cell.key: describe(cell.mechanism) for cell in plan.cells},
         reps=plan.reps,
         seed=plan.seed,
+        ranked_by=plan.ranked_by,
         metrics=list(scenario.metrics),
         curves=list(scenario.curves),
         inputs=plan.inputs,
@@ -140,4 +150,6 @@ def _command(plan: Plan, target: str) -> str:
         words += ["--set", f"{key}={value}"]
     for key, each in plan.sweep.items():
         words += ["--sweep", f"{key}={','.join(map(str, each))}"]
+    if plan.ranked_by != plan.cells[0].scenario.metrics[0].name:
+        words += ["--metric", plan.ranked_by]
     return shlex.join([*words, "--reps", str(plan.reps), "--seed", str(plan.seed)])

@@ -76,6 +76,17 @@ class Results:
         return pd.DataFrame(rows, columns=[*self._name_columns, "error"])
 
     @cached_property
+    def warnings(self) -> list[str]:
+        """What the runs warned of, each message once."""
+        found = (
+            message
+            for cell in self.record.cells
+            for _, messages in self.store.details(cell.key, "warnings", self.record.reps)
+            for message in messages
+        )
+        return list(dict.fromkeys(found))
+
+    @cached_property
     def figures(self) -> dict[str, Figure]:
         """By the name that each has in `figures/`."""
         from .figures import study_figures
@@ -98,7 +109,7 @@ class Results:
                 yield from self._summarize(standing)
 
     def _summarize(self, standing: Standing) -> Iterator[list[Any]]:
-        cell, first = standing.cell, self.record.metrics[0].name
+        cell, first = standing.cell, self.record.metric.name
         for name in standing.values:
             own, numbers = standing.estimate(name), []
             for each in (own, standing.differences.get(name)):

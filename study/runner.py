@@ -8,6 +8,8 @@ from typing import Any, Literal
 
 import loky
 
+from coordlab.sim import warn
+
 from .dispatch import carry_out
 from .export import write_outputs
 from .folder import default_folder, open_folder
@@ -18,6 +20,8 @@ from .record import record_of
 from .results import Results
 from .store import Store
 
+_WARNINGS_SHOWN = 5
+
 
 def run(
     scenario: Target,
@@ -27,6 +31,7 @@ def run(
     sweep: Mapping[str, Iterable[Any]] | None = None,
     reps: int = 10,
     seed: int = 0,
+    metric: str | None = None,
     jobs: int | None = None,
     out: str | Path | Literal[True] | None = None,
     report: bool = True,
@@ -35,12 +40,13 @@ def run(
     """Run every mechanism on the same `reps` random worlds, at every point of the sweep.
 
     `scenario` is a name, a script, a class or an instance, and so is each mechanism; a dictionary
-    gives mechanisms labels. `jobs` is the number of processes, by default one for each core.
+    gives mechanisms labels. `metric` ranks them in place of the scenario's first.
+    `jobs` is the number of processes, by default one for each core.
     Without `out` nothing is written; True picks `results/SCENARIO-N`. A folder that holds part of
     the same study is continued. Progress is shown by default if standard error is a terminal.
     """
     jobs = loky.cpu_count() if jobs is None else whole_number("jobs", jobs, least=1)
-    plan = make_plan(scenario, mechanisms, parameters or {}, sweep or {}, reps, seed)
+    plan = make_plan(scenario, mechanisms, parameters or {}, sweep or {}, reps, seed, metric)
     record = record_of(plan, _typed_as(scenario, mechanisms))
     folder = None
     with contextlib.ExitStack() as stack:
@@ -54,6 +60,10 @@ def run(
         results = Results(record, store, folder)
         if folder:
             write_outputs(results, folder, report)
+    for message in results.warnings[:_WARNINGS_SHOWN]:
+        warn(message)
+    if more := len(results.warnings[_WARNINGS_SHOWN:]):
+        warn(f"the runs gave {more} more warning(s); `Results.warnings` has them all")
     return results
 
 

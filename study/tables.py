@@ -28,7 +28,7 @@ def point_name(point: dict[str, Any]) -> str:
 
 
 def heading(record: Record) -> str:
-    metric, plural = record.metrics[0], "s" * (record.reps > 1)
+    metric, plural = record.metric, "s" * (record.reps > 1)
     unit = f" in {metric.unit}" if metric.unit else ""
     return (
         f"{record.scenario}: {metric.name}{unit}, {metric.better} is better; "
@@ -37,7 +37,8 @@ def heading(record: Record) -> str:
 
 
 def ranked_table(record: Record, standings: list[Standing]) -> RankedTable:
-    first, *others = record.metrics
+    first = record.metric
+    others = [metric for metric in record.metrics if metric is not first]
     columns = {
         "rank": [str(each.rank or "") for each in standings],
         "mechanism": [each.cell.label for each in standings],
@@ -122,15 +123,13 @@ def _verdict(standings: list[Standing]) -> str:
 
 def _notes(record: Record, standings: list[Standing]) -> list[str]:
     notes = []
-    bound = max((each.estimate("bound") for each in standings), key=lambda found: found.n)
+    bound = max((each.bound for each in standings), key=lambda found: found.n)
     if bound.n:
         value = _interval(bound) if bound.error > 0 else f"{bound.mean:.6g}"
-        notes.append(f"The bound on {record.metrics[0].name} is {value}.")
+        notes.append(f"The bound on {record.metric.name} is {value}.")
     for each in standings:
         if each.diverged:
-            rest = (
-                ", and its mean leaves those out" if each.estimate(record.metrics[0].name).n else ""
-            )
+            rest = ", and its mean leaves those out" if each.estimate(record.metric.name).n else ""
             notes.append(
                 f"{each.cell.label} diverged in {each.diverged} of {each.runs} runs{rest}."
             )

@@ -3,8 +3,8 @@
 Both engines call these functions, in the same order.
 """
 
-from coordlab.mechanisms.routing import KEEP, adapt_policy, mean_reward, normalize, sample_action
-from coordlab.sim import compiled, uniform_at
+from coordlab.mechanisms.routing import KEEP, adapt_policy, mean_reward, normalize
+from coordlab.sim import compiled, pick, uniform_at
 
 from .queues import add_hop, enqueue, pop_hop
 from .state import State
@@ -60,7 +60,7 @@ def act(state: State, came_by: int, bucket: int, task: int, now: float) -> int:
     adapt_policy(policy, state.legal, state.scratch[DEGREES], receptivity)
     learner.estimate = -mean_reward(policy, rewards)
     learner.draws += 1
-    action = sample_action(policy, uniform_at(learner.key, learner.draws))
+    action = pick(policy, uniform_at(learner.key, learner.draws))
     if state.tasks[task].hops >= MAX_HOPS:
         action = KEEP
     slot: int = learner.first_slot + action

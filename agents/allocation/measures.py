@@ -15,7 +15,9 @@ _TIME, _PER_TASK = "time units", "messages per task"
 
 METRICS = (
     Metric("service_time", _TIME, "lower", "Mean time from arrival to completion", True),
-    Metric("final_service_time", _TIME, "lower", "The same in the last tenth of the run", True),
+    Metric(
+        "final_service_time", _TIME, "lower", "The same in the last tenth of the run", True, True
+    ),
     Metric("messages_per_task", _PER_TASK, "lower", "All messages over all arrivals", True),
     *(Metric(f"{topic}_messages", _PER_TASK, "lower", f"Those for {topic}") for topic in _TOPICS),
     Metric("convergence_time", _TIME, "lower", "Start of the first ten steady windows"),

@@ -16,7 +16,6 @@ from .policies import (
     normalize,
     project_policy,
     pruned_wpl_update,
-    sample_action,
     wpl_update,
 )
 from .rules import (
@@ -57,7 +56,6 @@ __all__ = [
     "normalize",
     "project_policy",
     "pruned_wpl_update",
-    "sample_action",
     "service_time_bound",
     "wpl_update",
 ]

@@ -121,16 +121,3 @@ def adapt_policy(policy: Vector, legal: Mask, degrees: Vector, receptivity: floa
         choices += legal[action]
     for action in range(len(policy)):
         policy[action] = policy[action] / total if total > 0 else legal[action] / choices
-
-
-@compiled
-def sample_action(policy: Vector, uniform: float) -> int:
-    """The action that a uniform draw falls on. Rounding never selects one without a chance."""
-    chosen = 0
-    for action in range(len(policy)):
-        if policy[action] > 0:
-            chosen = action
-            uniform -= policy[action]
-            if uniform < 0:
-                break
-    return chosen

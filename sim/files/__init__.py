@@ -1,5 +1,6 @@
 """The one place where input files are read."""
 
+from .arrays import is_arrays, read_arrays
 from .graphs import read_graph
 from .tables import Table, read_table
 from .text import read_bytes, record_reads
@@ -7,7 +8,9 @@ from .workload import is_workload, read_workload
 
 __all__ = [
     "Table",
+    "is_arrays",
     "is_workload",
+    "read_arrays",
     "read_bytes",
     "read_graph",
     "read_table",

@@ -69,6 +69,11 @@ class Table:
             self.refuse(rows, f"unknown {kind} {name!r}; {name_hint(name, known)}")
         return [known[cell] for cell in cells]
 
+    def require_filled(self, *columns: str) -> None:
+        for column in columns:
+            empty = [row for row, cell in enumerate(self.columns[column]) if not cell]
+            self.refuse(empty, f"{column} is empty")
+
     def require_unique(self, column: str, meanings: Sequence[Hashable] | None = None) -> None:
         """Refuse repeated cells. With `meanings`, two spellings of one thing are repeats too."""
         first: dict[Hashable, int] = {}

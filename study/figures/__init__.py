@@ -32,7 +32,7 @@ def study_figures(results: Results) -> Iterator[tuple[str, Figure]]:
         suffix = f"-{number}" if len(record.points) > 1 else ""
         title = point_name(standings[0].cell.point)
         cells = [standing.cell for standing in standings]
-        yield f"ranking{suffix}", ranking_figure(record.metrics[0], standings, styles, title)
+        yield f"ranking{suffix}", ranking_figure(record.metric, standings, styles, title)
         series = {
             cell.label: [each for _, each in store.details(cell.key, "series", record.reps)]
             for cell in cells

@@ -45,7 +45,7 @@ def curves_figure(
         for label, runs in reversed(list(series.items())):
             if points := [np.array(run[curve.name]) for run in runs if curve.name in run]:
                 _draw(panel, points, styles[label])
-        if curve.name == record.metrics[0].name and bound.n:
+        if record.is_bounded(curve.name) and bound.n:
             legend.append((panel.axhline(bound.mean, **BOUND_LINE), "bound"))
         _choose_scale(panel)
         panel.set(xlabel="simulated time", ylabel=metric_label(curve))

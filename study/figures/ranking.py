@@ -25,7 +25,7 @@ def ranking_figure(
         else:
             place = axes.get_yaxis_transform()
             axes.text(0.98, row, note or "no result", transform=place, ha="right", va="center")
-    bound = max((each.estimate("bound") for each in standings), key=lambda found: found.n)
+    bound = max((each.bound for each in standings), key=lambda found: found.n)
     if bound.n:
         axes.axvline(bound.mean, **BOUND_LINE)
         place = axes.get_xaxis_transform()

@@ -16,7 +16,7 @@ _MOST_PANELS = 12
 
 def sweep_figure(record: Record, points: list[list[Standing]], styles: dict[str, Style]) -> Figure:
     """The parameter with the most values runs along the axis. The others get a panel each."""
-    metric = record.metrics[0]
+    metric = record.metric
     along = max(record.swept, key=lambda key: len({each[0].cell.point[key] for each in points}))
     groups: dict[str, list[list[Standing]]] = {}
     for standings in points:
@@ -50,7 +50,7 @@ def sweep_figure(record: Record, points: list[list[Standing]], styles: dict[str,
                 linestyle=style.line if numeric else "",
                 capsize=3,
             )
-        bounds = [standings[0].estimate("bound").mean for standings in group]
+        bounds = [standings[0].bound.mean for standings in group]
         if not np.isnan(bounds).all():
             look = BOUND_LINE if numeric else dict(BOUND_LINE, linestyle="", marker="_", ms=40)
             (legend["bound"],) = panel.plot(places, bounds, **look)

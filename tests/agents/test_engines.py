@@ -52,7 +52,7 @@ def test_the_engines_agree_where_most_events_coincide(write, mechanism):
 
 def test_a_run_in_pieces_equals_a_run_in_one():
     scenario = Tasks(topology="grid:4x4", horizon=2000)
-    stepped = scenario.start("self-org")
+    stepped = scenario.start_run("self-org")
     for time in (0.5, 500, 777.7, 1000, 2000):
         stepped.run(time)
     assert scenario.measure(stepped) == scenario.measure(scenario.simulate("self-org"))

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from coordlab.mechanisms import routing
+from coordlab.sim import pick
 
 ALL = np.ones(3, bool)
 
@@ -52,9 +53,9 @@ def test_greedy_shares_ties_and_exploration():
 
 def test_sampling_follows_the_policy():
     policy = np.array([0.25, 0, 0.75, 0])
-    draws = [routing.sample_action(policy, u) for u in (np.arange(100) + 0.5) / 100]
+    draws = [pick(policy, u) for u in (np.arange(100) + 0.5) / 100]
     assert np.bincount(draws).tolist() == [25, 0, 75]
-    assert routing.sample_action(policy, 1.0) == 2
+    assert pick(policy, 1.0) == 2
 
 
 @given(st.integers(0, 10**6))

@@ -91,7 +91,7 @@ def test_a_passer_hears_how_long_its_task_took(write, delay, heard_at):
             heard.append((sim.now, action, time))
 
     graph, job = nx.Graph([(0, 1, {"latency": 3})]), write("job.csv", "time,node,size\n1,0,4\n")
-    sim = Tasks(topology=graph, load=job, report_delay=delay).start(PassOnce())
+    sim = Tasks(topology=graph, load=job, report_delay=delay).start_run(PassOnce())
     sim.run()
     assert heard == [(heard_at, 1, 3 + 4)]
 
@@ -135,7 +135,7 @@ def test_convergence_is_the_start_of_the_first_ten_steady_windows():
 
 
 def test_a_dead_supervisor_is_replaced():
-    sim = Tasks(topology="grid:3x3", load="uniform", outages="1-1@700").start("fixed-small")
+    sim = Tasks(topology="grid:3x3", load="uniform", outages="1-1@700").start_run("fixed-small")
     (supervisor,) = sim.hierarchy.levels[0].supervisors.values()
     sim.run(900)
     assert supervisor.node == (1, 1)
@@ -163,7 +163,7 @@ def test_a_learner_with_every_action_forbidden_keeps_the_task():
         def advise(self, view):
             return {member: [Rule(ALWAYS, range(3))] for member in view.members}
 
-    sim = Tasks(topology="ring:5", load="uniform").start(Strict())
+    sim = Tasks(topology="ring:5", load="uniform").start_run(Strict())
     sim.run(510)
     passed = sim.post.sent["routing"]
     sim.run(2000)

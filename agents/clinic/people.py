@@ -1,0 +1,98 @@
+"""The van and its patients. Time is in months: visits come first in each, and the drift last."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import simpy
+
+from coordlab.mechanisms.indices import ClinicView, IndexRule
+from coordlab.sim import Agent, Message, Node, pick
+
+from ..patient import Patient
+from .disease import MONTHS_A_YEAR
+
+if TYPE_CHECKING:
+    from .simulation import ClinicSimulation
+
+VAN = ("van",)  # no patient's name is a tuple
+TRAVEL_TIME = 0.1
+_DRIFT_TIME = 0.9
+
+
+class Visit(NamedTuple):
+    month: int
+
+
+class Finding(NamedTuple):
+    """The level that a visit revealed, before its treatment."""
+
+    patient: int
+    level: int
+
+
+class ClinicPatient(Patient):
+    """Its health is hidden. `untreated` is what it would be, by the same luck, without visits."""
+
+    def __init__(self, model: ClinicSimulation, node: Node, number: int) -> None:
+        world, van = model.world, model.van
+        super().__init__(model, node, number, health=0)
+        group = world.roll.groups[number]
+        self._drift, self._treatment = world.disease.drift[group], world.disease.treatment[group]
+        self._quality = world.disease.quality[group] / MONTHS_A_YEAR
+        belief = world.beliefs[group, van.levels[number], van.waits[number] - 1]
+        random = self.stream("health")
+        self.health = self.untreated = pick(belief, random.random())
+        self._luck = random.random((world.months, 2))
+        self.qaly = self.untreated_qaly = 0.0
+        self.visits: list[int] = []
+        self.process(self._months())
+
+    def receive(self, message: Message) -> None:
+        month = message.payload.month
+        self.visits.append(month)
+        self.send(message.sender, Finding(self.number, self.health), "visit")
+        self.health = pick(self._treatment[self.health], self._luck[month, 0])
+
+    def _months(self) -> Generator[simpy.Event, None, None]:
+        for month, luck in enumerate(self._luck[:, 1]):
+            yield self.wait(month + _DRIFT_TIME - self.now)
+            self.qaly += self._quality[self.health]
+            self.untreated_qaly += self._quality[self.untreated]
+            self.health = pick(self._drift[self.health], luck)
+            self.untreated = pick(self._drift[self.untreated], luck)
+
+
+class Van(Agent):
+    """Knows of each patient only the level that it saw last, and the months since."""
+
+    model: ClinicSimulation
+
+    def __init__(self, model: ClinicSimulation, rule: IndexRule) -> None:
+        super().__init__(model, VAN)
+        self.rule = rule
+        self.levels, self.waits = model.world.records(model.streams)
+        self.problem = model.world.problem(self.levels, self.waits)
+        self.longest_wait = int(self.waits.max())
+        self.process(self._months())
+
+    def receive(self, message: Message) -> None:
+        patient, level = message.payload
+        self.levels[patient], self.waits[patient] = level, 0
+
+    def _months(self) -> Generator[simpy.Event, None, None]:
+        world = self.model.world
+        for month in range(world.months):
+            self.waits += month > 0
+            self.longest_wait = max(self.longest_wait, int(self.waits.max()))
+            states, records = world.states(self.levels, self.waits), (self.levels, self.waits)
+            view = ClinicView(
+                self.problem, month, states, self.stream("rule"), *map(np.copy, records)
+            )
+            order, priorities = self.rule.rank(view)
+            for number in order[: world.capacity]:
+                if priorities[number, 0] > -np.inf:
+                    self.send(self.model.patients[number], Visit(month), "visit")
+            yield self.wait(1)

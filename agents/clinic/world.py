@@ -1,0 +1,104 @@
+"""Who is on the clinic's roll, and what all runs on it share."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coordlab.mechanisms.indices import Problem, relax
+from coordlab.sim import InputError, Seed, Streams, read_table
+
+from .disease import Disease
+
+Numbers = NDArray[np.int64]
+
+_LONGEST_FIRST_WAIT = 6
+_LONGEST_LISTED_WAIT = 600
+
+
+class Roll(NamedTuple):
+    """By patient: the level at the last visit and the months since. None is drawn in each run."""
+
+    names: list[str]
+    groups: Numbers
+    levels: Numbers | None = None
+    waits: Numbers | None = None
+
+    @classmethod
+    def of(cls, patients: int, disease: Disease) -> "Roll":
+        """The groups take turns."""
+        names = [str(number + 1) for number in range(patients)]
+        return cls(names, np.arange(patients) % len(disease.groups))
+
+
+def read_roll(path: str | Path, disease: Disease) -> Roll:
+    """From a table `patient,group,level,months`. The last two columns may be left out."""
+    table = read_table(path, ("patient", "group") if disease.groups[1:] else ("patient",))
+    table.require_filled("patient")
+    table.require_unique("patient")
+    table.columns.setdefault("group", disease.groups * len(table))
+    groups, levels = (
+        np.array(table.look_up(column, {name: at for at, name in enumerate(known)}, column))
+        if column in table
+        else None
+        for column, known in (("group", disease.groups), ("level", disease.levels))
+    )
+    waits = None
+    if "months" in table:
+        months = table.numbers("months", minimum=1)
+        odd = np.flatnonzero((months % 1 > 0) | (months > _LONGEST_LISTED_WAIT)).tolist()
+        table.refuse(odd, f"months must be a whole number from 1 to {_LONGEST_LISTED_WAIT}")
+        waits = months.astype(np.int64)
+    return Roll(table.columns["patient"], np.asarray(groups), levels, waits)
+
+
+@dataclass
+class ClinicWorld:
+    """The rules count months up to `memory`. The patients and the bound have no such limit."""
+
+    disease: Disease
+    roll: Roll
+    capacity: int
+    months: int
+    memory: int
+    index_discount: float
+    _bounds: dict[bytes, float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        roll = self.roll
+        if self.capacity > len(roll.names):
+            raise InputError(
+                f"the capacity is {self.capacity}, with {len(roll.names)} patient(s); "
+                f"give one from 0 to {len(roll.names)}"
+            )
+        longest = _LONGEST_FIRST_WAIT if roll.waits is None else int(roll.waits.max())
+        self.arms = self.disease.arms(self.memory, roll.groups)
+        self.beliefs = self.disease.beliefs(longest)
+        self._full_memory = longest + self.months
+
+    def records(self, streams: Streams) -> tuple[Numbers, Numbers]:
+        """The levels and waits that the clinic has on file at the start of a run."""
+        roll, random = self.roll, streams.generator("records")
+        levels = random.integers(len(self.disease.levels), size=len(roll.names))
+        waits = random.integers(1, _LONGEST_FIRST_WAIT + 1, size=len(roll.names))
+        return (
+            levels if roll.levels is None else roll.levels.copy(),
+            waits if roll.waits is None else roll.waits.copy(),
+        )
+
+    def states(self, levels: Numbers, waits: Numbers) -> Numbers:
+        return levels * self.memory + np.minimum(waits, self.memory) - 1
+
+    def problem(self, levels: Numbers, waits: Numbers) -> Problem:
+        start = self.states(levels, waits)
+        return Problem(self.arms, self.capacity, 1.0, self.months, start, self.index_discount)
+
+    def bound(self, seed: Seed) -> float:
+        levels, waits = self.records(Streams(seed))
+        start = levels * self._full_memory + waits - 1
+        if (key := start.tobytes()) not in self._bounds:
+            arms = self.disease.arms(self._full_memory, self.roll.groups)
+            self._bounds[key] = relax(Problem(arms, self.capacity, 1.0, self.months, start)).bound
+        return self._bounds[key]

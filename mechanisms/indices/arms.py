@@ -1,0 +1,134 @@
+"""Restless arms, and the problem of which to serve."""
+
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coordlab.sim import InputError
+
+from .checks import ACTIONS, Array, Numbers, check_discount, checked_arms
+
+Result = TypeVar("Result")
+
+MAX_ENTRIES = 250_000_000  # 2 GB of transitions
+
+
+class Arms:
+    """`transitions[kind, action, state, next]` and `rewards[kind, action, state]`, passive first.
+
+    Arms with the same dynamics may share a kind: `kinds` has each arm's. A kind with fewer states
+    than the arrays has its number in `sizes`, and its spare states are absorbing and unreachable.
+    `names` and `state_names` are by kind.
+    """
+
+    def __init__(
+        self,
+        transitions: ArrayLike,
+        rewards: ArrayLike,
+        *,
+        kinds: ArrayLike | None = None,
+        names: Sequence[str] | None = None,
+        state_names: Sequence[Sequence[str]] | None = None,
+    ) -> None:
+        self._names, self._state_names = names, state_names
+        self.transitions, self.rewards = checked_arms(transitions, rewards, self._place)
+        count, _, width = self.rewards.shape
+        self.kinds: Numbers = np.arange(count) if kinds is None else np.asarray(kinds, np.int64)
+        self.sizes: Numbers = np.array([*map(len, state_names)] if state_names else [width] * count)
+        self._results: dict[Hashable, Any] = {}
+
+    def __len__(self) -> int:
+        return len(self.kinds)
+
+    def name(self, kind: int) -> str:
+        return self._names[kind] if self._names else str(kind)
+
+    def states(self, kind: int) -> Sequence[str]:
+        if self._state_names:
+            return self._state_names[kind]
+        return [str(state) for state in range(self.rewards.shape[-1])]
+
+    def by_size(self) -> Iterator[tuple[Numbers, Array, Array]]:
+        """The kinds of each size, with their transitions and rewards cut to that size."""
+        for size in np.unique(self.sizes):
+            kinds = np.flatnonzero(self.sizes == size)
+            yield kinds, self.transitions[kinds, :, :size, :size], self.rewards[kinds, :, :size]
+
+    def once(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """Keep a result that depends on the arms alone, for later runs."""
+        if key not in self._results:
+            self._results[key] = compute()
+        result: Result = self._results[key]
+        return result
+
+    def _place(self, kind: int, action: int, state: int) -> str:
+        state_name = self._state_names[kind][state] if self._state_names else state
+        return f"arm {self.name(kind)}, action {action} ({ACTIONS[action]}), state {state_name}"
+
+
+class Outline(NamedTuple):
+    """What is known of a problem before its arms are drawn. `sizes` are by arm."""
+
+    sizes: Numbers
+    budget: int
+    horizon: int | None
+    index_discount: float
+
+
+@dataclass
+class Problem:
+    """Serve exactly `budget` arms in each period, for the most discounted reward.
+
+    A horizon of None is infinite. Arms begin in their first state unless `start` says otherwise.
+    Indices that assume an infinite horizon use `index_discount`, which is `discount` by default.
+    """
+
+    arms: Arms
+    budget: int
+    discount: float = 0.9
+    horizon: int | None = None
+    start: Numbers = field(default=None)  # type: ignore[arg-type]
+    index_discount: float = field(default=None)  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        if self.index_discount is None:
+            self.index_discount = self.discount
+        self.start = np.asarray([0] * len(self.arms) if self.start is None else self.start)
+        check_terms(len(self.arms), self.budget, self.discount, self.horizon)
+        check_discount(self.index_discount)
+        sizes = self.outline.sizes
+        if self.start.shape != sizes.shape or ((self.start < 0) | (self.start >= sizes)).any():
+            raise InputError(f"start must give one of its states for each of {len(sizes)} arms")
+
+    @property
+    def outline(self) -> Outline:
+        sizes = self.arms.sizes[self.arms.kinds]
+        return Outline(sizes, self.budget, self.horizon, self.index_discount)
+
+    @property
+    def start_counts(self) -> Array:
+        """How many arms start in each state, by kind."""
+        counts = np.zeros(self.arms.rewards[:, 0].shape)
+        np.add.at(counts, (self.arms.kinds, self.start), 1)
+        return counts
+
+
+def check_terms(arms: int, budget: int, discount: float, horizon: int | None) -> None:
+    check_discount(discount)
+    if not 0 <= budget <= arms:
+        raise InputError(f"the budget is {budget}, with {arms} arm(s); give one from 0 to {arms}")
+    if horizon is None and discount == 1:
+        raise InputError("an infinite horizon needs a discount below 1; lower it or set horizon")
+    if horizon is not None and horizon < 1:
+        raise InputError(f"the horizon is {horizon}; give 1 or more periods")
+
+
+def check_room(kinds: int, states: int) -> None:
+    if (entries := 2 * kinds * states**2) > MAX_ENTRIES:
+        raise InputError(
+            f"{kinds:,} arms of up to {states:,} states need {8e-9 * entries:,.1f} GB, and the "
+            f"limit is {8e-9 * MAX_ENTRIES:g}; use fewer arms or states"
+        )

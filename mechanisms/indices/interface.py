@@ -1,0 +1,88 @@
+"""The interface of the indices family."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from coordlab.sim import IllegalDecision, Mechanism
+
+from .arms import Outline, Problem
+from .checks import Array, Numbers
+from .joint import index_policy_value, policy_value
+
+MOST_DECISIONS_VALUED = 3000
+
+
+@dataclass
+class ScheduleView:
+    """What a scheduler knows in one period. `states` are by arm."""
+
+    problem: Problem
+    period: int
+    states: Numbers
+    random: np.random.Generator
+
+
+class IndexRule(Mechanism):
+    """Says which arms to serve: those with the largest priority. Ties break at random.
+
+    Define `indices` for a fixed table, or `priorities` to decide anew in each period. Either may
+    add a last axis of keys that break ties. Set `deterministic` if `priorities` depends on the
+    period and the states alone, and on an infinite horizon on the states alone: its exact value
+    can then be computed.
+    """
+
+    family = "indices"
+    deterministic: ClassVar[bool] = False
+
+    def check(self, outline: Outline) -> None:
+        """Raise `InputError` if such a problem cannot be taken."""
+
+    def indices(self, problem: Problem) -> ArrayLike:
+        """A priority for each kind of arm and state. It is asked for once in a run."""
+        raise NotImplementedError(f"mechanism {self.name} must define indices() or priorities()")
+
+    def priorities(self, view: ScheduleView) -> ArrayLike:
+        """A priority for each arm."""
+        return self.table(view.problem)[view.problem.arms.kinds, view.states]
+
+    def table(self, problem: Problem) -> Array:
+        """`indices`, checked and kept."""
+        kept: tuple[Problem, Array] | None = vars(self).get("_table")
+        if kept is None or kept[0] is not problem:
+            table = self._checked(self.indices(problem), problem.arms.rewards[:, 0].shape)
+            kept = self._table = problem, table
+        return kept[1]
+
+    def rank(self, view: ScheduleView) -> tuple[Numbers, Array]:
+        """The arms from first to last, and each arm's priority and further keys."""
+        keys = self._checked(self.priorities(view), view.states.shape)
+        return np.lexsort((view.random.random(len(keys)), *-keys.T[::-1])), keys
+
+    def exact_value(self, problem: Problem) -> float | None:
+        """Its expected reward. None if it is not deterministic, or would be asked too often."""
+        if type(self).priorities is IndexRule.priorities:
+            return index_policy_value(problem, self.table(problem))
+        decisions = problem.outline.sizes.prod(dtype=float) * (problem.horizon or 1)
+        if not self.deterministic or decisions > MOST_DECISIONS_VALUED:
+            return None
+        random = np.random.default_rng(0)
+
+        def ask(period: int, joint: Numbers) -> Array:
+            views = (ScheduleView(problem, period, states, random) for states in joint)
+            return np.array([self.rank(view)[1] for view in views])
+
+        return policy_value(problem, ask, stationary=problem.horizon is None)
+
+    def _checked(self, answer: ArrayLike, shape: tuple[int, ...]) -> Array:
+        try:
+            keys = np.asarray(answer, dtype=float)
+        except (TypeError, ValueError):
+            raise IllegalDecision(self, f"gave {answer!r:.80}; give an array of numbers") from None
+        if shape not in (keys.shape, keys.shape[:-1]) or not keys.size:
+            raise IllegalDecision(self, f"gave priorities of shape {keys.shape}, not {shape}")
+        if np.isnan(keys).any():
+            raise IllegalDecision(self, "gave a priority that is NaN")
+        return keys.reshape(*shape, -1)

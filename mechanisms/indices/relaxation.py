@@ -1,0 +1,47 @@
+"""The bound that comes from holding the budget only on average (Whittle, 1988)."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from coordlab.sim import unknown_name
+
+from .arms import Problem
+from .checks import Array
+from .prices import find_prices, respond
+from .program import solve_program
+
+Solver = Literal["auto", "highs", "prices"]
+
+# Up to so many entries in the program's matrix, by whether the horizon is finite.
+_HIGHS_ENTRIES = {False: 10_000, True: 50_000}
+
+
+class Relaxation(NamedTuple):
+    """Arrays are by kind and state, in the first period if the horizon is finite.
+
+    `advantage` is the passive reduced cost minus the active one. Where the program leaves reduced
+    costs open, as in states that it never visits, they are those of the arm's own optimal values.
+    """
+
+    bound: float
+    prices: Array
+    advantage: Array
+    active: Array
+
+
+def relax(problem: Problem, solver: Solver = "auto") -> Relaxation:
+    """Solve on HiGHS or, if the program is large, by a search for its prices.
+
+    The bound is worked out from the prices, so no solver's tolerance can make it too low.
+    """
+    if solver == "auto":
+        entries = np.count_nonzero(problem.arms.transitions) * (problem.horizon or 1)
+        solver = "highs" if entries <= _HIGHS_ENTRIES[problem.horizon is not None] else "prices"
+    if solver not in ("highs", "prices"):
+        raise unknown_name("solver", solver, ("auto", "highs", "prices"))
+    prices, active = (solve_program if solver == "highs" else find_prices)(problem)
+    response = respond(problem, prices)
+    noise = 1e-9 * np.ptp(problem.arms.rewards)
+    advantage = np.where(np.abs(response.advantage) > noise, response.advantage, 0.0)
+    return Relaxation(response.bound, prices, advantage, np.where(active > 1e-9, active, 0.0))

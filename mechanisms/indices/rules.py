@@ -1,0 +1,148 @@
+"""The bundled index rules."""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from coordlab.sim import InputError, option, warn
+
+from .arms import Arms, Outline, Problem
+from .checks import Array
+from .interface import IndexRule, ScheduleView
+from .joint import Optimum, check_joint_size, joint_optimum
+from .relaxation import relax
+from .single import lookahead_indices
+from .whittle import REASONS, Method, indices_or_reasons
+
+
+class Lookahead(IndexRule):
+    """Active minus passive value over a few periods of the arm's own optimal policy."""
+
+    name = "lookahead"
+    depth: int = option(2, "Periods to look ahead, the present one included", ge=1, le=100_000)
+
+    def indices(self, problem: Problem) -> Array:
+        arms = problem.arms
+        return lookahead_indices(arms.transitions, arms.rewards, problem.index_discount, self.depth)
+
+
+class Whittle(Lookahead):
+    """The subsidy for passivity at which both actions are equally good, or else `lookahead`."""
+
+    name = "whittle"
+    method: Method = option("exact", "How the indices are computed")
+
+    def indices(self, problem: Problem) -> Array:
+        arms, discount = problem.arms, problem.index_discount
+        key = "whittle", discount, self.method
+        indices, reasons = arms.once(key, lambda: self._compute(arms, discount))
+        if failed := np.flatnonzero(reasons).tolist():
+            others = f" (the first of {len(failed)} such arms)" if len(failed) > 1 else ""
+            warn(
+                f"arm {arms.name(failed[0])} has no Whittle index{others}, so lookahead stands in: "
+                + REASONS[int(reasons[failed[0]])]
+            )
+            return np.where(reasons[:, None] > 0, super().indices(problem), indices)
+        return indices
+
+    def _compute(self, arms: Arms, discount: float) -> tuple[Array, np.ndarray]:
+        indices, reasons = np.zeros(arms.rewards[:, 0].shape), np.zeros(len(arms.sizes), int)
+        for kinds, transitions, rewards in arms.by_size():
+            indices[kinds, : rewards.shape[-1]], reasons[kinds] = indices_or_reasons(
+                transitions, rewards, discount, self.method
+            )
+        return indices, reasons
+
+
+class PrimalDual(IndexRule):
+    """Passive minus active reduced cost in the relaxation (Bertsimas and Niño-Mora)."""
+
+    name = "primal-dual"
+    form: Literal["index", "cases"] = option(
+        "index", "One index, or the three cases, which put arms with active occupancy first"
+    )
+
+    def check(self, outline: Outline) -> None:
+        if outline.index_discount == 1:
+            raise InputError("primal-dual needs a discount below 1; lower it or set index_discount")
+
+    def indices(self, problem: Problem) -> Array:
+        self.check(problem.outline)
+        relaxed = relax(replace(problem, horizon=None, discount=problem.index_discount))
+        # A candidate's active reduced cost is 0, so its advantage is its passive reduced cost.
+        candidates, advantage = relaxed.active > 0, relaxed.advantage
+        if self.form == "index":
+            return np.stack([advantage, candidates], axis=-1)
+        cost = np.where(candidates, advantage, np.minimum(advantage, 0))
+        return np.stack([candidates, cost], axis=-1)
+
+
+class AbsoluteGreedy(IndexRule):
+    """The active reward."""
+
+    name = "absolute-greedy"
+
+    def indices(self, problem: Problem) -> Array:
+        return problem.arms.rewards[:, 1]
+
+
+class RelativeGreedy(IndexRule):
+    """Active minus passive reward."""
+
+    name = "relative-greedy"
+
+    def indices(self, problem: Problem) -> Array:
+        return problem.arms.rewards[:, 1] - problem.arms.rewards[:, 0]
+
+
+class Random(IndexRule):
+    """Any arms, all equally likely."""
+
+    name = "random"
+
+    def indices(self, problem: Problem) -> Array:
+        return np.zeros(problem.arms.rewards[:, 0].shape)
+
+
+class Optimal(IndexRule):
+    """The joint decision process, solved exactly. For a few arms only."""
+
+    name = "optimal"
+    yardstick = True
+
+    def check(self, outline: Outline) -> None:
+        check_joint_size(outline)
+
+    def priorities(self, view: ScheduleView) -> Array:
+        served = self._optimum(view.problem).served(view.period, view.states)
+        return np.isin(np.arange(len(view.states)), served).astype(float)
+
+    def exact_value(self, problem: Problem) -> float:
+        return self._optimum(problem).value
+
+    def _optimum(self, problem: Problem) -> Optimum:
+        kept: tuple[Problem, Optimum] | None = vars(self).get("_solved")
+        if kept is None or kept[0] is not problem:
+            kept = self._solved = problem, joint_optimum(problem)
+        return kept[1]
+
+
+class LPUpdate(IndexRule):
+    """Solves the relaxation again from the present states, and follows its first period."""
+
+    name = "lp-update"
+    deterministic = True
+    window: int = option(30, "Most periods in the relaxation", ge=1, le=100_000)
+
+    def priorities(self, view: ScheduleView) -> Array:
+        problem, kinds = view.problem, view.problem.arms.kinds
+        periods = min((problem.horizon or np.inf) - view.period, self.window)
+        relaxed = relax(replace(problem, horizon=int(periods), start=view.states))
+        # Arms of one kind and state are alike, and fill their common occupancy one after another.
+        group = kinds * relaxed.active.shape[1] + view.states
+        order = np.argsort(group, kind="stable")
+        before = np.empty(len(group))
+        before[order] = np.arange(len(group)) - np.searchsorted(group[order], group[order])
+        share = np.clip(relaxed.active[kinds, view.states] - before, 0, 1).round(7)
+        return np.stack([share, relaxed.advantage[kinds, view.states]], axis=-1)

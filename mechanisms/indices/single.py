@@ -1,0 +1,66 @@
+"""Each arm's own decision process, solved for a whole batch at once."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .checks import Array
+
+Policy = NDArray[np.bool_]  # true where the arm is active
+
+_MOST_IMPROVEMENTS = 1000
+
+
+def expected_next(transitions: Array, values: Array) -> Array:
+    """By arm, action and state, the mean of `values` one period later."""
+    return np.asarray(np.einsum("kast,kt->kas", transitions, values))
+
+
+def lookahead_indices(transitions: Array, rewards: Array, discount: float, depth: int) -> Array:
+    """Active minus passive value over `depth` periods. At depth 1 it is the gain in reward."""
+    *batch, _, size = np.shape(rewards)
+    moves, gains = np.reshape(transitions, (-1, 2, size, size)), np.reshape(rewards, (-1, 2, size))
+    worth = gains
+    for _ in range(depth - 1):
+        worth = gains + discount * expected_next(moves, worth.max(axis=1))
+    return (worth[:, 1] - worth[:, 0]).reshape(*batch, size)
+
+
+def under(policy: Policy, by_action: Array) -> Array:
+    """The rewards or the transitions of the actions that a policy takes."""
+    chosen = policy.reshape(policy.shape + (1,) * (by_action.ndim - 3))
+    return np.where(chosen, by_action[:, 1], by_action[:, 0])
+
+
+def relative_system(moves: Array, discount: float) -> Array:
+    """I - discount * moves, with ones in its first column.
+
+    The solution has the reward rate first, and then each value less that of the first state.
+    Unlike the values themselves, that stays well conditioned as the discount nears 1.
+    """
+    system = -discount * moves
+    diagonal = np.arange(moves.shape[-1])
+    system[..., diagonal, diagonal] += 1
+    system[..., 0] = 1
+    return system
+
+
+def improve_policy(
+    transitions: Array, rewards: Array, discount: float, policy: Policy
+) -> tuple[Policy, Array, Array]:
+    """Policy iteration: an optimal policy, its values, and active minus passive value."""
+    noise = 1e-12 * np.abs(rewards).max(axis=(1, 2))[:, None]
+    for _ in range(_MOST_IMPROVEMENTS):
+        system = relative_system(under(policy, transitions), discount)
+        relative: Array = np.asarray(np.linalg.solve(system, under(policy, rewards)[..., None]))[
+            ..., 0
+        ]
+        rate = relative[:, :1].copy()
+        relative[:, 0] = 0
+        worth = rewards + discount * expected_next(transitions, relative)
+        advantage = worth[:, 1] - worth[:, 0]
+        margin = noise + 1e-13 * np.abs(relative).max(axis=1, keepdims=True)
+        better = np.where(np.abs(advantage) > margin, advantage > 0, policy)
+        if (better == policy).all():
+            return policy, relative + rate / (1 - discount), advantage
+        policy = better
+    raise ArithmeticError("policy iteration did not settle; try a lower discount")

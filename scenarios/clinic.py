@@ -1,0 +1,79 @@
+"""A mobile clinic, after Bonifonte and Chen, and Deo and others (2013).
+
+A van comes once a month and can see a few patients, whose health is hidden between visits. The
+numbers of the asthma preset are illustrative. Run this file, or a copy, with the options of
+`coordlab run`.
+"""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from coordlab.agents import clinic
+from coordlab.agents.clinic import ClinicSimulation, ClinicWorld, Disease, Roll
+from coordlab.mechanisms.indices import IndexRule
+from coordlab.sim import Metric, Scenario, Seed, Snapshot, Streams, option
+
+
+class Clinic(Scenario):
+    """A van sees a few patients of hidden health each month. The asthma preset is illustrative."""
+
+    name = "clinic"
+    families = ("indices", "visits")
+    default_mechanisms = (
+        *("whittle", "primal-dual", "relative-greedy"),
+        *("fixed-duration", "health-first", "wait-first", "no-schedule"),
+    )
+    metrics = clinic.METRICS
+    curves = (
+        Metric("qaly_gain", "quality-adjusted years so far", "higher"),
+        Metric("at_best_level", "share of patients", "higher"),
+    )
+
+    patients: int = option(50, "Patients, shared evenly among the groups", ge=1, le=1_000_000)
+    capacity: int = option(10, "Visits in a month", ge=0)
+    months: int = option(24, "Months to simulate", ge=1, le=1200)
+    preset: Literal["asthma", "adherence"] = option("asthma", "The disease")
+    effect: float = option(0.5, "In adherence, the chance that a visit wins back", ge=0, le=1)
+    matrices: str | Path | None = option(
+        None, "In place of a preset, a table group,level,next_level,drift,treatment,quality"
+    )
+    patient_list: str | Path | None = option(None, "A table patient,group,level,months")
+    memory: int = option(24, "The rules count months since a visit up to this", ge=1, le=600)
+    index_discount: float = option(0.99, "The discount that indices use", ge=0, le=1)
+
+    def prepare(self) -> ClinicWorld:
+        disease = self._disease()
+        roll = Roll.of(self.patients, disease)
+        if self.patient_list:
+            self.refuse_with("patient_list", "patients")
+            roll = clinic.read_roll(self.patient_list, disease)
+        return ClinicWorld(
+            disease, roll, self.capacity, self.months, self.memory, self.index_discount
+        )
+
+    def check(self, mechanism: Any) -> None:
+        mechanism.check(self.world.problem(*self.world.records(Streams(Seed(0)))).outline)
+
+    def build(self, mechanism: IndexRule, seed: Seed) -> ClinicSimulation:
+        return ClinicSimulation(self.world, mechanism, seed)
+
+    def measure(self, sim: ClinicSimulation) -> dict[str, float | None]:
+        return clinic.measure_clinic(sim)
+
+    def snapshot(self, sim: ClinicSimulation) -> Snapshot:
+        return clinic.picture_clinic(sim)
+
+    def _disease(self) -> Disease:
+        if self.matrices:
+            self.refuse_with("matrices", "preset", "effect")
+            return clinic.read_disease(self.matrices)
+        if self.preset == "adherence":
+            return clinic.adherence(self.effect)
+        self.refuse_with("preset", "effect")
+        return clinic.asthma()
+
+
+if __name__ == "__main__":
+    from coordlab.study import main
+
+    main(Clinic)

@@ -1,0 +1,123 @@
+import numpy as np
+import pytest
+from checks import assert_covers, assert_refused
+
+from coordlab.mechanisms.indices import IndexRule, arm_rows, random_arms, read_arms
+from coordlab.scenarios.bandits import Bandits
+from coordlab.sim import IllegalDecision, InputError, InputWarning
+from coordlab.study import run
+
+UNEQUAL = """arm,action,state,next_state,probability,reward
+steady,passive,only,only,1,1
+steady,active,only,only,1,3
+pump,0,good,good,0.5,10
+pump,0,good,bad,0.5,0
+pump,0,bad,bad,1,0
+pump,1,good,good,1,5
+pump,1,bad,good,0.75,-1
+pump,1,bad,bad,0.25,
+"""
+
+
+@pytest.mark.parametrize("horizon", [None, 3])
+@pytest.mark.parametrize("mechanism", ["whittle", "random", "optimal"])
+def test_the_simulated_interval_covers_the_exact_value(mechanism, horizon):
+    scenario = Bandits(n_arms=3, budget=1, discount=0.5, horizon=horizon, world_seed=1)
+    sims = [scenario.simulate(mechanism, replication=rep) for rep in range(400)]
+    value = scenario.measure(sims[0])["value"]
+    assert_covers([sim.scheduler.reward for sim in sims], value, within=0.06)
+
+
+def test_mechanisms_meet_the_same_arms_and_luck_which_differ_between_replications():
+    results = run("bandits", ["whittle", "random"], parameters={"budget": 5}, reps=3, jobs=1)
+    rewards = results.runs.pivot(index="replication", columns="mechanism", values="reward")
+    assert rewards["whittle"].tolist() == rewards["random"].tolist()
+    assert results.runs["bound"].nunique() == 3
+
+
+def test_a_study_can_rank_by_the_exact_value():
+    results = run("bandits", ["random", "optimal", "lookahead"], metric="value", jobs=1)
+    table = results.summary.query("metric == 'value'")
+    assert table["verdict"].tolist() == ["yardstick", "best", "worse"]
+    assert (table["from_bound"] < 0).all()
+
+
+def test_a_large_problem_has_a_bound_and_no_exact_value():
+    scenario = Bandits(n_arms=2000, budget=500)
+    metrics = scenario.measure(scenario.simulate("primal-dual"))
+    assert (metrics["value"], metrics["optimum"]) == (None, None)
+    assert metrics["reward"] == pytest.approx(metrics["bound"], rel=0.01)
+
+
+def test_arms_of_different_sizes_from_a_table(write):
+    arms, start = write("arms.csv", UNEQUAL), write("start.csv", "arm,state\npump,bad\n")
+    scenario = Bandits(arms=arms, start_states=start, budget=1, discount=1, horizon=2)
+    # Mend the pump, and then serve the steady arm. That earns 1 - 1, and 3 + 0.75 * 5.
+    assert scenario.measure(scenario.simulate("lp-update"))["value"] == pytest.approx(6.75)
+    assert scenario.measure(scenario.simulate("whittle"))["optimum"] == pytest.approx(6.75)
+
+
+def test_a_table_in_any_order_equals_an_npz(write):
+    arms = random_arms(np.random.default_rng(0), 1, 12, "less-connected")
+    np.savez("arms.npz", transitions=arms.transitions, rewards=arms.rewards)
+    header, *rows = (",".join(map(str, row)) for row in arm_rows(arms))
+    write("arms.csv", "\n".join([header, *reversed(rows)]))
+    for name in ("arms.npz", "arms.csv"):
+        assert read_arms(name).transitions.tolist() == arms.transitions.tolist()
+        assert read_arms(name).rewards.tolist() == arms.rewards.tolist()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        ("bad,0.25", "bad,0.15", "arm pump, action 1 (active), state bad: the probabilities sum"),
+        ("bad,0.25", "bad,-0.25", "line 9"),
+        ("good,1,5", "good,1,NaN", "line 7"),
+        ("good,1,5", "good,1,", "line 7 (1 row): the reward is missing"),
+        ("bad,bad,1", "bad,baad,1", "did you mean 'bad'"),
+        ("pump,0,bad,bad,1,0\n", "", "action 0 (passive), state bad"),
+        ("pump,0,good,bad", "pump,0,good,good", "repeated"),
+        ("steady,active", "steady,2", "unknown action '2'"),
+    ],
+)
+def test_a_bad_table_of_arms_is_refused(cli, write, old, new, problem):
+    write("arms.csv", UNEQUAL.replace(old, new))
+    assert_refused(cli("run", "bandits", "--set", "arms=arms.csv"), "arms.csv", problem)
+
+
+def test_an_npz_with_objects_is_refused(folder):
+    np.savez("arms.npz", transitions=np.array([{}]), rewards=np.zeros(1))
+    with pytest.raises(InputError, match="arrays of numbers"):
+        read_arms("arms.npz")
+
+
+@pytest.mark.parametrize(
+    ("words", "problem"),
+    [
+        ("--set budget=6", "from 0 to 5"),
+        ("--set discount=1", "discount below 1"),
+        ("--set discount=1 --set horizon=5", "index_discount"),
+        ("--set n_arms=20 -m optimal", "3,486,784,401 joint states"),
+        ("--set n_arms=100000 -m optimal", "e47712 joint states"),
+        ("--set states=100000", "GB"),
+        ("--set arms=arms.npz --set n_arms=3", "n_arms has no effect"),
+    ],
+)
+def test_an_impossible_request_is_refused_at_once(cli, words, problem):
+    assert_refused(cli("run", "bandits", *words.split()), problem)
+
+
+def test_a_warning_from_the_runs_reaches_the_user():
+    parameters = {"n_arms": 200, "states": 6, "structure": "less-connected", "discount": 0.99}
+    with pytest.warns(InputWarning, match="has no Whittle index"):
+        run("bandits", "whittle", parameters=parameters | {"horizon": 2}, reps=1, jobs=1)
+
+
+@pytest.mark.parametrize("answer", [[1, 2], np.full((5, 3), np.nan), "first"])
+def test_an_illegal_index_names_its_mechanism(answer):
+    class Wrong(IndexRule):
+        def indices(self, problem):
+            return answer
+
+    with pytest.raises(IllegalDecision, match="mechanism Wrong gave"):
+        Bandits().simulate(Wrong())
