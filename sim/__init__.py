@@ -7,12 +7,14 @@ from .compiling import compiled, pick, uniform_at
 from .errors import InputError, InputWarning, name_hint, unknown_name, warn
 from .fault_options import FaultOptions, FaultPlan
 from .files import (
+    Section,
     Table,
     is_arrays,
     is_workload,
     read_arrays,
     read_graph,
     read_table,
+    read_toml,
     read_workload,
     record_reads,
 )
@@ -46,6 +48,7 @@ __all__ = [
     "Metric",
     "Node",
     "Scenario",
+    "Section",
     "Seed",
     "Simulation",
     "Snapshot",
@@ -70,6 +73,7 @@ __all__ = [
     "read_arrays",
     "read_graph",
     "read_table",
+    "read_toml",
     "read_workload",
     "record_reads",
     "scenario_entries",

@@ -53,6 +53,10 @@ class Scenario(Configurable):
         """What `prepare` returned. It is computed once, and runs must not change it."""
         return self.prepare()
 
+    def all_metrics(self) -> Sequence[Metric]:
+        """`metrics`, and any that depend on the parameters."""
+        return self.metrics
+
     def check(self, mechanism: Mechanism) -> None:
         """Raise `InputError` if the mechanism cannot run here. Called before any run starts."""
 

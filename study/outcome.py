@@ -60,7 +60,7 @@ def _plain(value: Any) -> Any:
 
 
 def _checked(scenario: Scenario, values: Mapping[str, Any]) -> Metrics:
-    metrics: Metrics = {metric.name: None for metric in scenario.metrics}
+    metrics: Metrics = {metric.name: None for metric in scenario.all_metrics()}
     for name, value in values.items():
         if name not in metrics:
             raise ValueError(f"scenario {scenario.name} measured {name!r}, which is not in metrics")

@@ -28,6 +28,7 @@ class Standing:
     verdict: str = ""
     p_value: float = math.nan  # of the difference from the leader, after Holm's correction
     differences: dict[str, Estimate] = field(default_factory=dict)
+    changes: dict[str, Estimate] = field(default_factory=dict)  # from the sweep's first point
 
     @property
     def diverged(self) -> int:
@@ -35,6 +36,9 @@ class Standing:
 
     def estimate(self, metric: str) -> Estimate:
         return estimate(self.values.get(metric, ()))
+
+    def minus(self, other: "Standing") -> dict[str, Estimate]:
+        return {key: paired_difference(own, other.values[key]) for key, own in self.values.items()}
 
     @property
     def bound(self) -> Estimate:
@@ -45,6 +49,14 @@ class Standing:
         bounds = self.bounds + 0 * self.values[metric]
         gap, bound = paired_difference(self.values[metric], bounds), estimate(bounds).mean
         return gap.mean / abs(bound) if bound else math.nan
+
+
+def rank_all(record: Record, store: Store) -> list[list[Standing]]:
+    first, *others = points = [rank(record, store, cells) for cells in record.points]
+    origins = {standing.cell.label: standing for standing in first}
+    for standing in itertools.chain(*others):
+        standing.changes = standing.minus(origins[standing.cell.label])
+    return points
 
 
 def rank(record: Record, store: Store, cells: list[StoredCell]) -> list[Standing]:
@@ -66,10 +78,7 @@ def rank(record: Record, store: Store, cells: list[StoredCell]) -> list[Standing
     for standing in standings:
         standing.verdict = YARDSTICK
         if standing is not leader:
-            standing.differences = {
-                name: paired_difference(values, leader.values[name])
-                for name, values in standing.values.items()
-            }
+            standing.differences = standing.minus(leader)
     places = [order(standing) for standing in rivals]
     for standing in rivals:
         standing.rank = 1 + places.index(order(standing)) if standing.runs else None

@@ -126,7 +126,7 @@ def record_of(plan: Plan, target: str | None) -> Record:
         reps=plan.reps,
         seed=plan.seed,
         ranked_by=plan.ranked_by,
-        metrics=list(scenario.metrics),
+        metrics=list({m.name: m for c in plan.cells for m in c.scenario.all_metrics()}.values()),
         curves=list(scenario.curves),
         inputs=plan.inputs,
         source=source_digest(),

@@ -12,7 +12,7 @@ import pandas as pd
 
 from coordlab.sim import InputError
 
-from .ranking import Standing, rank
+from .ranking import Standing, rank_all
 from .record import Record, StoredCell
 from .store import FILE_NAME, Store
 from .tables import as_text
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 _SUMMARY = (
     *("metric", "n", "mean", "low", "high", "difference", "difference_low", "difference_high"),
+    *("change", "change_low", "change_high"),
     *("p_holm", "from_bound", "rank", "verdict", "yardstick", "diverged_runs", "failed_runs"),
 )
 
@@ -38,7 +39,7 @@ class Results:
     @cached_property
     def standings(self) -> list[list[Standing]]:
         """For each point of the sweep, the mechanisms from best to worst."""
-        return [rank(self.record, self.store, cells) for cells in self.record.points]
+        return rank_all(self.record, self.store)
 
     @cached_property
     def runs(self) -> pd.DataFrame:
@@ -112,7 +113,7 @@ class Results:
         cell, first = standing.cell, self.record.metric.name
         for name in standing.values:
             own, numbers = standing.estimate(name), []
-            for each in (own, standing.differences.get(name)):
+            for each in (own, standing.differences.get(name), standing.changes.get(name)):
                 mean, half = (each.mean, each.half_width()) if each else (math.nan, math.nan)
                 numbers += [mean, mean - half, mean + half]
             ranked = standing.p_value, standing.from_bound(first)

@@ -12,7 +12,7 @@ from rich.text import Text
 
 from .ranking import BEST, UNDECIDED, Standing
 from .record import Record
-from .statistics import Estimate
+from .statistics import Estimate, paired_difference
 
 
 class RankedTable(NamedTuple):
@@ -45,7 +45,8 @@ def ranked_table(record: Record, standings: list[Standing]) -> RankedTable:
         "verdict": [each.verdict for each in standings],
         f"{first.name} (95%)": [_result(each, first.name) for each in standings],
         "vs leader (95%)": [_interval(each.differences.get(first.name), "+") for each in standings],
-        "vs bound": [_percent(each.from_bound(first.name)) for each in standings],
+        "vs first point (95%)": [_interval(s.changes.get(first.name), "+") for s in standings],
+        "vs bound": [_from_bound(each, first.name) for each in standings],
     }
     for metric in others:
         means = [each.estimate(metric.name).mean for each in standings]
@@ -104,8 +105,13 @@ def _rounded(value: float, sign: str = "") -> str:
     return f"{value:{sign},.0f}" if 1000 <= abs(value) < 1e15 else f"{value:{sign}.4g}"
 
 
-def _percent(share: float) -> str:
-    return "" if math.isnan(share) else f"{share:+.1%}"
+def _from_bound(standing: Standing, metric: str) -> str:
+    """A percentage means nothing unless the values and their bounds are all positive."""
+    values = standing.values[metric]
+    if (values <= 0).any() or (standing.bounds <= 0).any():
+        return _interval(paired_difference(values, standing.bounds), "+")
+    share = standing.from_bound(metric)
+    return "" if math.isnan(share) else f"{share:+.{1 if abs(share) >= 0.01 else 2}%}"
 
 
 def _verdict(standings: list[Standing]) -> str:

@@ -1,12 +1,14 @@
 """The one place where input files are read."""
 
 from .arrays import is_arrays, read_arrays
+from .documents import Section, read_toml
 from .graphs import read_graph
 from .tables import Table, read_table
 from .text import read_bytes, record_reads
 from .workload import is_workload, read_workload
 
 __all__ = [
+    "Section",
     "Table",
     "is_arrays",
     "is_workload",
@@ -14,6 +16,7 @@ __all__ = [
     "read_bytes",
     "read_graph",
     "read_table",
+    "read_toml",
     "read_workload",
     "record_reads",
 ]

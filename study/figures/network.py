@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
@@ -21,6 +22,7 @@ from .style import panels, plain, plain_log_ticks
 _PANEL_INCHES = 4.2
 _MOST_NAMES = 30
 _LINK_COLOR = "#555555"
+_COLORS = colormaps["viridis"].with_extremes(bad="#BBBBBB")
 
 
 class _Scales:
@@ -59,7 +61,7 @@ def network_figure(snapshots: Mapping[str, Snapshot], title: str = "") -> Figure
         lines = filter(None, [label, snapshot.caption])
         panel.set_title("\n".join(plain(line, 45) for line in lines), fontsize=10)
     if scales.colors:
-        colors = ScalarMappable(scales.colors, "viridis")
+        colors = ScalarMappable(scales.colors, _COLORS)
         bar = figure.colorbar(colors, ax=axes, shrink=0.6, label=plain(shown[0].value_label))
         if isinstance(scales.colors, LogNorm):
             plain_log_ticks(bar.ax.yaxis, scales.colors.vmin or 1, scales.colors.vmax or 1)
@@ -78,7 +80,9 @@ def _draw(panel: Axes, snapshot: Snapshot, scales: _Scales) -> None:
     panel.add_collection(LineCollection(segments, linewidths=widths, colors=_LINK_COLOR, zorder=2))
     areas = np.array([scales.area(size) for size in snapshot.sizes or [0.0] * len(places)])
     fill: dict[str, Any] = (
-        {"c": snapshot.values, "norm": scales.colors} if snapshot.values else {"c": "#0072B2"}
+        {"c": snapshot.values, "norm": scales.colors, "cmap": _COLORS, "plotnonfinite": True}
+        if snapshot.values
+        else {"c": "#0072B2"}
     )
     edge = min(0.6, scales.diameter / 20)
     panel.scatter(

@@ -1,0 +1,94 @@
+"""The auctioneer. It waits a fixed time for each answer, so a lost message never holds it up."""
+
+from __future__ import annotations
+
+from collections.abc import Generator
+from typing import TYPE_CHECKING
+
+import numpy as np
+import simpy
+
+from coordlab.mechanisms.auctions import NOTHING, AuctionView, highest_bids
+from coordlab.sim import Agent, IllegalDecision, Message, Node
+
+from .messages import TOPIC, Bid, Booking, Call, Offer
+from .people import WardPatient
+
+if TYPE_CHECKING:
+    from .simulation import HospitalSimulation
+
+
+def message_time(resources: int) -> float:
+    """Short enough for an offer, a round for each resource, a booking and an award in a period."""
+    return 1 / (2 * resources + 5)
+
+
+class Auctioneer(Agent):
+    model: HospitalSimulation
+
+    def __init__(self, model: HospitalSimulation, node: Node) -> None:
+        super().__init__(model, node)
+        self._free = np.zeros(len(model.case.ward.copies), np.int64)
+        self._bids: list[Bid] = []
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message.payload, Offer):
+            self._free[message.payload.resource] = message.payload.copies
+        else:
+            self._bids.append(message.payload)
+
+    def hold_auction(
+        self, period: int, waiting: list[WardPatient]
+    ) -> Generator[simpy.Event, None, None]:
+        sim, step = self.model, message_time(len(self._free))
+        self._free.fill(0)
+        yield self.wait(step)
+        # A round that has a loser uses up a resource, so there are no more rounds than those.
+        while waiting and self._free.any():
+            call, self._bids = Call(period, set(np.flatnonzero(self._free).tolist())), []
+            for patient in waiting:
+                if not call.resources.isdisjoint(patient.options):
+                    self.send(patient, call, TOPIC)
+            yield self.wait(2 * step)
+            if not self._bids:
+                return
+            won = self._close_round() if sim.rule.in_rounds else self._ask_rule(period)
+            for number, resource in won.items():
+                self._free[resource] -= 1
+                self.send(sim.resources[resource], Booking(period, number), TOPIC)
+            losers = (bid.patient for bid in self._bids if bid.patient not in won)
+            waiting = [sim.patients[number] for number in losers if sim.rule.in_rounds]
+
+    def _close_round(self) -> dict[int, int]:
+        wanted, amounts = zip(
+            *(pair for bid in self._bids for pair in bid.amounts.items()), strict=True
+        )
+        wins = highest_bids(
+            np.array(wanted), np.array(amounts, float), self._free, self.model.rule_stream
+        )
+        return {self._bids[at].patient: wanted[at] for at in np.flatnonzero(wins)}
+
+    def _ask_rule(self, period: int) -> dict[int, int]:
+        sim = self.model
+        bids = np.full((len(sim.patients), len(self._free)), np.nan)
+        for patient, amounts in self._bids:
+            for resource, amount in amounts.items():
+                bids[patient, resource] = amount
+        progress, health = np.array([(p.progress, p.health) for p in sim.patients]).T.copy()
+        view = AuctionView(
+            period, bids.copy(), self._free.copy(), progress, health, sim.rule_stream
+        )
+        won = np.asarray(sim.rule.award(view))
+        if won.shape != (len(bids),) or won.dtype.kind != "i":
+            raise IllegalDecision(
+                sim.rule, f"must award each of {len(bids)} patients a resource or -1"
+            )
+        awards = {int(patient): int(won[patient]) for patient in np.flatnonzero(won != NOTHING)}
+        for patient, resource in awards.items():
+            if not 0 <= resource < len(self._free) or np.isnan(bids[patient, resource]):
+                raise IllegalDecision(sim.rule, f"gave patient {patient} {resource} without a bid")
+            if (won == resource).sum() > self._free[resource]:
+                raise IllegalDecision(
+                    sim.rule, f"gave resource {resource} more often than it is free"
+                )
+        return awards

@@ -1,0 +1,120 @@
+"""The patients of a ward, and its resources."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from coordlab.mechanisms.auctions import (
+    CRITICAL,
+    NOTHING,
+    SICK,
+    PatientView,
+    favourites,
+    is_discharged,
+    next_progress,
+)
+from coordlab.sim import Agent, IllegalDecision, Message, Node, pick
+
+from ..patient import Patient
+from .messages import TOPIC, Award, Bid, Call, Offer
+
+if TYPE_CHECKING:
+    from .simulation import HospitalSimulation
+
+
+class WardPatient(Patient):
+    """`treatments` lists each period in which it won a resource, with that resource."""
+
+    model: HospitalSimulation
+
+    def __init__(self, model: HospitalSimulation, node: Node, number: int) -> None:
+        super().__init__(model, node, number, SICK)
+        self._ward, cohort, _ = model.case
+        self.condition, self.arrival = int(cohort.condition[number]), int(cohort.arrival[number])
+        self.criticality, self._moves = float(cohort.criticality[number]), cohort.moves[number]
+        self.reward = 0.0
+        self.periods_waiting = self.periods_critical = 0
+        self.treatments: list[tuple[int, int]] = []
+        self._won = NOTHING
+        self._bids: tuple[int, Mapping[int, float]] = -1, {}
+        self._reach(0)
+
+    @property
+    def is_discharged(self) -> bool:
+        return is_discharged(self._stage, self.health)
+
+    def receive(self, message: Message) -> None:
+        if isinstance(message.payload, Award):
+            self._won = message.payload.resource
+        elif amounts := self._answer(message.payload):
+            self.send(message.sender, Bid(self.number, amounts), TOPIC)
+
+    def close_period(self, period: int, luck: float) -> None:
+        """Health moves under the stage at the start of the period. Then a treatment counts."""
+        if not self.is_discharged:
+            before, self.health = self.health, pick(self._moves[self._stage, self.health], luck)
+            self.reward += float(self._ward.rewards[before, self.health])
+            self.periods_critical += before == CRITICAL
+        if self._won != NOTHING:
+            self.treatments.append((period, self._won))
+        elif self.options:
+            self.periods_waiting += 1
+            return
+        self._reach(next_progress(self._ward, self.condition, self.progress, self._won))
+        self._won = NOTHING
+
+    def _reach(self, progress: int) -> None:
+        self.progress, at = progress, (self.condition, progress)
+        self._stage = int(self._ward.stage[at])
+        self.options = tuple(each for each in self._ward.options[at].tolist() if each != NOTHING)
+
+    def _answer(self, call: Call) -> Mapping[int, float]:
+        sim = self.model
+        if self._bids[0] != call.period:
+            self._bids = call.period, self._decide(call.period)
+        amounts = {at: amount for at, amount in self._bids[1].items() if at in call.resources}
+        if sim.rule.in_rounds and len(amounts) > 1:
+            best = list(amounts)[favourites(np.array(list(amounts.values())), sim.rule_stream)]
+            return {best: amounts[best]}
+        return amounts
+
+    def _decide(self, period: int) -> Mapping[int, float]:
+        sim = self.model
+        facts = self.health, self.progress, self.options, self.criticality
+        bids = sim.rule.bid(PatientView(self.number, period, *facts, sim.rule_stream))
+        if not isinstance(bids, Mapping) or not all(
+            resource in self.options and isinstance(amount, float | Real) and math.isfinite(amount)
+            for resource, amount in bids.items()
+        ):
+            raise IllegalDecision(
+                sim.rule, f"bid {bids!r:.80}; map any of the options {self.options} to a number"
+            )
+        return bids
+
+
+class ResourceAgent(Agent):
+    """Keeps the diary of its copies. A copy is booked even if its award is then lost."""
+
+    model: HospitalSimulation
+
+    def __init__(self, model: HospitalSimulation, node: Node, number: int) -> None:
+        super().__init__(model, node)
+        self.number = number
+        self.copies = int(model.case.ward.copies[number])
+        self.duration = int(model.case.ward.durations[number])
+        self._free_again: list[int] = []
+
+    def open_period(self, period: int) -> None:
+        self._free_again = [then for then in self._free_again if then > period]
+        if free := self.copies - len(self._free_again):
+            self.send(self.model.auctioneer, Offer(self.number, free), TOPIC)
+
+    def receive(self, message: Message) -> None:
+        period, patient = message.payload
+        self._free_again.append(period + self.duration)
+        self.send(self.model.patients[patient], Award(self.number), TOPIC)

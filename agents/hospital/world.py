@@ -1,0 +1,65 @@
+"""The ward and the patients of each replication, and what is known whatever the mechanism."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import networkx as nx
+import numpy as np
+
+from coordlab.mechanisms.auctions import Case, WardDescription, fits, resource_prices, solve_joint
+from coordlab.sim import FaultPlan, InputError, Seed, Streams
+
+from .auctioneer import message_time
+
+AUCTIONEER = "auctioneer"
+
+
+def patient_name(number: int) -> str:
+    return f"patient {number + 1}"
+
+
+@dataclass
+class HospitalWorld:
+    """`describe` may draw the conditions. A `world_seed` draws the same patients for all runs."""
+
+    describe: Callable[[np.random.Generator], WardDescription]
+    patients: int
+    horizon: int
+    arrival_rate: float | None
+    world_seed: int | None
+    exact_limit: int
+    price_steps: int
+    faults: FaultPlan | None = None
+    _yardsticks: dict[Seed, dict[str, float | None]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.sample = self.draw(Seed(0))[0]
+        self.resource_names = [resource.name for resource in self.sample.resources]
+        people = [AUCTIONEER, *map(patient_name, range(self.patients))]
+        if taken := set(people) & set(self.resource_names):
+            raise InputError(f"a resource cannot be called {min(taken)!r}; rename it")
+        self.graph = nx.star_graph([*people, *self.resource_names])
+        # An award from a resource to a patient passes the auctioneer, and so takes two links.
+        nx.set_edge_attributes(self.graph, 0.9 * message_time(len(self.resource_names)), "latency")
+
+    def draw(self, seed: Seed) -> tuple[WardDescription, Case]:
+        streams = Streams(self._fixed(seed))
+        description = self.describe(streams.generator("conditions"))
+        return description, self.forecast(description, streams.generator("patients"))
+
+    def forecast(self, description: WardDescription, random: np.random.Generator) -> Case:
+        return description.draw(random, self.patients, self.horizon, self.arrival_rate)
+
+    def yardsticks(self, seed: Seed, case: Case) -> dict[str, float | None]:
+        """The bound and a small ward's optimum, per patient. They are kept for other mechanisms."""
+        if (key := self._fixed(seed)) not in self._yardsticks:
+            count = len(case.cohort.arrival)
+            small = fits(case.ward, self.patients, self.horizon, self.exact_limit)
+            self._yardsticks[key] = {
+                "bound": resource_prices(case, self.price_steps).bound / count,
+                "optimum": solve_joint(case).optimum / count if small else None,
+            }
+        return self._yardsticks[key]
+
+    def _fixed(self, seed: Seed) -> Seed:
+        return seed if self.world_seed is None else Seed(self.world_seed)

@@ -1,0 +1,114 @@
+"""Mechanisms in which each patient plans for itself and bids."""
+
+from typing import Literal
+
+import numpy as np
+
+from coordlab.sim import option
+
+from .allocation import NOTHING, Array, Numbers, greedy_allocation, optimal_assignment
+from .cohort import Case, Cohort
+from .interface import AuctionRule, AuctionView, Briefing, PatientView
+from .learning import learn_chances, with_chances
+from .pathways import Ward
+from .planning import award_costs, check_plan_size, plan
+from .pricing import resource_prices
+
+
+class _Planned(AuctionRule):
+    in_rounds = True
+    resign: bool = option(True, "A patient does not bid where its regret is negative")
+
+    def check(self, ward: Ward, patients: int, horizon: int) -> None:
+        check_plan_size(patients, horizon, ward.stage.shape[1])
+
+    def prepare(self, briefing: Briefing) -> None:
+        self.plans = plan(briefing.case)
+
+    def bid(self, view: PatientView) -> dict[int, float]:
+        unserved, regrets = self.plans.worth(view.patient, view.period, view.progress, view.health)
+        amounts = self._amounts(view, unserved, regrets)
+        return {at: amounts[at] for at in view.options if regrets[at] >= 0 or not self.resign}
+
+    def _amounts(self, view: PatientView, unserved: float, regrets: Array) -> Array:
+        return regrets
+
+
+class RegretAuction(_Planned):
+    """Patients bid their expected regret, and losers bid on their next resource."""
+
+    name = "regret-auction"
+    expectation: Literal["prior", "learned"] = option(
+        "prior", "Where a patient's chance of winning comes from"
+    )
+    learning_rounds: int = option(4, "Times that patients plan anew on learned chances", ge=1)
+    learning_runs: int = option(10, "Rehearsals in each of those rounds", ge=1)
+
+    def prepare(self, briefing: Briefing) -> None:
+        case = briefing.case
+        if self.expectation == "learned":
+            draw = briefing.forecast or (lambda: briefing.case)
+            chances = learn_chances(draw, self.learning_rounds, self.learning_runs, briefing.random)
+            case = with_chances(case, chances)
+        self.plans = plan(case)
+
+
+class RegretSingle(RegretAuction):
+    """Only the patient with the largest regret is served in a period."""
+
+    name = "regret-single"
+    in_rounds = False
+
+    def award(self, view: AuctionView) -> Numbers:
+        bids = np.where(view.free > 0, view.bids, np.nan)
+        largest = np.where(bids == np.fmax.reduce(bids, axis=None), bids, np.nan)
+        won = greedy_allocation(largest, view.free, view.random)
+        won[view.random.permutation(np.flatnonzero(won != NOTHING))[1:]] = NOTHING
+        return won
+
+
+class ValueAuction(RegretAuction):
+    """Patients bid their expected value in place of their regret."""
+
+    name = "value-auction"
+
+    def _amounts(self, view: PatientView, unserved: float, regrets: Array) -> Array:
+        return unserved + regrets
+
+
+class RegretAssignment(RegretAuction):
+    """The regrets of all patients, assigned optimally."""
+
+    name = "regret-assignment"
+    in_rounds = False
+
+    def award(self, view: AuctionView) -> Numbers:
+        return optimal_assignment(view.bids, view.free, view.random)
+
+
+class PricedAuction(_Planned):
+    """Patients plan against a price for each resource and period, and bid their regret."""
+
+    name = "priced-auction"
+    steps: int = option(240, "Steps of the search for prices", ge=0)
+    forecasts: int = option(8, "Imagined sets of patients, where they arrive over time", ge=1)
+
+    def prepare(self, briefing: Briefing) -> None:
+        expected = briefing.case
+        if briefing.forecast:
+            expected = _pooled([briefing.forecast() for _ in range(self.forecasts)])
+        prices = resource_prices(expected, self.steps).prices
+        self.plans = plan(briefing.case, prices)
+        self._later_costs = award_costs(briefing.case, prices) - prices
+
+    def _amounts(self, view: PatientView, unserved: float, regrets: Array) -> Array:
+        # The auction settles this period's price. A long treatment still owes the later ones.
+        regrets -= self._later_costs[view.period]
+        return regrets
+
+
+def _pooled(cases: list[Case]) -> Case:
+    """All their patients in one ward, which is as many times as large."""
+    ward, _, horizon = cases[0]
+    cohort = Cohort._make(map(np.concatenate, zip(*(case.cohort for case in cases), strict=True)))
+    return Case(ward._replace(copies=ward.copies * len(cases)), cohort, horizon)

@@ -1,0 +1,73 @@
+"""Mechanisms in which the ward decides: by a queue, by search, or exactly."""
+
+import numpy as np
+
+from coordlab.sim import option
+
+from .allocation import NOTHING, Numbers
+from .interface import AuctionRule, AuctionView, Briefing, PatientView
+from .joint import check_joint_size, solve_joint
+from .pathways import Ward
+from .search import Position, search
+
+
+class FirstCome(AuctionRule):
+    """By order of arrival, which is a fixed random order among those who come together."""
+
+    name = "fcfs"
+
+    def bid(self, view: PatientView) -> dict[int, float]:
+        return dict.fromkeys(view.options, -view.patient)
+
+
+class SickestFirst(AuctionRule):
+    """By health, and then by the criticality of the condition."""
+
+    name = "sickest-first"
+
+    def bid(self, view: PatientView) -> dict[int, float]:
+        return dict.fromkeys(view.options, view.health + view.criticality / (1 + view.criticality))
+
+
+class Random(AuctionRule):
+    """By lot."""
+
+    name = "random"
+
+
+class UCT(AuctionRule):
+    """Monte Carlo tree search on the joint process of the patients who have arrived."""
+
+    name = "uct"
+    rollouts: int = option(2000, "Rollouts in each period", ge=1, le=1_000_000)
+    seconds: float | None = option(None, "Stop a search early; runs then do not repeat", gt=0)
+    exploration: float = option(1.0, "UCB1's weight, in deviations of the return", ge=0)
+
+    def prepare(self, briefing: Briefing) -> None:
+        self._case = briefing.case
+
+    def award(self, view: AuctionView) -> Numbers:
+        here = np.flatnonzero(self._case.cohort.arrival <= view.period)
+        case = self._case._replace(cohort=self._case.cohort.take(here))
+        allowed = ~np.isnan(view.bids[here])
+        position = Position(view.period, view.progress[here], view.health[here], allowed, view.free)
+        seed, won = int(view.random.integers(2**62)), np.full(len(view.bids), NOTHING)
+        won[here] = search(case, position, self.rollouts, seed, self.exploration, self.seconds)
+        return won
+
+
+class Optimal(AuctionRule):
+    """The joint process solved exactly, knowing who is yet to come. For a few patients only."""
+
+    name = "optimal"
+    yardstick = True
+
+    def check(self, ward: Ward, patients: int, horizon: int) -> None:
+        check_joint_size(ward, patients, horizon)
+
+    def prepare(self, briefing: Briefing) -> None:
+        self._plan = solve_joint(briefing.case)
+
+    def award(self, view: AuctionView) -> Numbers:
+        allowed = ~np.isnan(view.bids)
+        return self._plan.allocate(view.period, view.progress, view.health, allowed, view.free)

@@ -1,0 +1,93 @@
+"""A pathway as a small graph of progress: what was received, and what is being used."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from coordlab.sim import InputError
+
+from .allocation import NOTHING, Array, Numbers
+
+HEALTH = ("healthy", "sick", "critical")
+HEALTHY, SICK, CRITICAL = range(3)
+STAGES = ("untreated", "underway", "finishing", "treated")
+UNTREATED, UNDERWAY, FINISHING, TREATED = range(4)
+
+# For each resource on the pathway, those that must come before it.
+Pathway = Mapping[int, Collection[int]]
+
+_MOST_STATES = 5000
+
+
+class Ward(NamedTuple):
+    """The first five arrays are by condition and progress. Progress 0 is that of a new patient."""
+
+    stage: Numbers
+    idle: Numbers  # the next progress of a patient who wins nothing
+    holds: Numbers  # the resource that a long treatment keeps from others now, or NOTHING
+    options: Numbers  # a third axis of the resources that can be won now, filled up with NOTHING
+    after: Numbers  # likewise, the progress that each leads to
+    copies: Numbers
+    durations: Numbers
+    rewards: Array  # by health and next health
+
+
+class _Progress(NamedTuple):
+    received: frozenset[int]
+    holds: int
+    periods_left: int  # of the present treatment, this one included
+
+
+def build_ward(
+    pathways: Sequence[Pathway], copies: Sequence[int], durations: Sequence[int], rewards: Array
+) -> Ward:
+    graphs = [_explore(pathway, durations) for pathway in pathways]
+    shape = len(graphs), max(map(len, graphs))
+    width = max(len(moves) for graph in graphs for *_, moves in graph)
+    stage, idle, holds = np.full(shape, TREATED), np.zeros(shape, np.int64), np.full(shape, NOTHING)
+    options, after = np.full((*shape, width), NOTHING), np.zeros((*shape, width), np.int64)
+    for condition, graph in enumerate(graphs):
+        for progress, (*fields, moves) in enumerate(graph):
+            at = condition, progress
+            stage[at], idle[at], holds[at] = fields
+            options[at][: len(moves)], after[at][: len(moves)] = list(moves), list(moves.values())
+    units, periods = np.array([copies, durations], dtype=np.int64)
+    return Ward(stage, idle, holds, options, after, units, periods, np.array(rewards, dtype=float))
+
+
+def _explore(
+    pathway: Pathway, durations: Sequence[int]
+) -> list[tuple[int, int, int, dict[int, int]]]:
+    """Each progress with its stage, its idle successor, what it holds, and its moves."""
+    found = [_Progress(frozenset(), NOTHING, 0)]
+    numbers = {found[0]: 0}
+
+    def number(received: frozenset[int], resource: int, periods_left: int) -> int:
+        # In a treatment's last period its resource is free to be won, and so is the next step.
+        if periods_left <= 1:
+            resource, periods_left = NOTHING, max(periods_left, 0) * (len(received) == len(pathway))
+        progress = _Progress(received, resource, periods_left)
+        if progress not in numbers:
+            numbers[progress] = len(found)
+            found.append(progress)
+        if len(found) > _MOST_STATES:
+            raise InputError(
+                f"a pathway of {len(pathway)} steps has over {_MOST_STATES:,} states of progress; "
+                "put more of its steps in order, or shorten the durations"
+            )
+        return numbers[progress]
+
+    graph = []
+    for received, holds, periods_left in found:
+        if len(received) == len(pathway):
+            stage = FINISHING if periods_left else TREATED
+        else:
+            stage = UNDERWAY if received else UNTREATED
+        moves = {
+            resource: number(received | {resource}, resource, durations[resource])
+            for resource, earlier in pathway.items()
+            if holds == NOTHING and resource not in received and received.issuperset(earlier)
+        }
+        graph.append((stage, number(received, holds, periods_left - 1), holds, moves))
+    return graph
