@@ -19,7 +19,7 @@ lint: $(VENV)/.installed-lint
 		MYPYPATH="$$links" $(BIN)/mypy --strict $(PACKAGES:%=-p coordlab.%)
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.installed-test
+bench: $(VENV)/.installed-bench
 	for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script || exit; done
 
 $(VENV)/.installed: setup.cfg | $(BIN)/python

@@ -51,6 +51,12 @@ class Clinic(Scenario):
             disease, roll, self.capacity, self.months, self.memory, self.index_discount
         )
 
+    def remarks(self) -> list[str]:
+        if self.matrices:
+            return []
+        made_up = "asthma numbers are" if self.preset == "asthma" else "effect of a visit is"
+        return [f"The {made_up} illustrative, and no estimate from patients."]
+
     def check(self, mechanism: Any) -> None:
         mechanism.check(self.world.problem(*self.world.records(Streams(Seed(0)))).outline)
 

@@ -12,9 +12,10 @@ import networkx as nx
 import numpy as np
 
 from coordlab.agents import allocation
-from coordlab.agents.allocation import Engine, Learning, TaskSimulation, TaskWorld
+from coordlab.agents.allocation import Learning, TaskSimulation, TaskWorld
 from coordlab.sim import (
     Arrivals,
+    Engine,
     FaultOptions,
     InputError,
     LoadPhase,

@@ -2,17 +2,21 @@
 
 from .agent import Agent
 from .arrivals import Arrivals, LoadPhase, poisson_arrivals
-from .clock import Timer
-from .compiling import compiled, pick, uniform_at
+from .clock import Engine, Timer
+from .compiling import compiled, pick, prefetch, uniform_at
 from .errors import InputError, InputWarning, name_hint, unknown_name, warn
 from .fault_options import FaultOptions, FaultPlan
 from .files import (
+    Ratings,
+    RatingsLayout,
     Section,
     Table,
     is_arrays,
     is_workload,
     read_arrays,
     read_graph,
+    read_item_names,
+    read_ratings,
     read_table,
     read_toml,
     read_workload,
@@ -27,8 +31,9 @@ from .options import Configurable, option
 from .recording import TraceEvent
 from .registry import find_class, load_mechanism, mechanism_entries, scenario_entries, split_options
 from .scenario import Metric, Scenario
+from .sharing import once_per_study, sharing_results
 from .simulation import Simulation
-from .snapshot import Snapshot
+from .snapshot import Snapshot, ring_of
 from .sources import source_digest
 from .streams import Seed, Streams
 from .topology import load_topology
@@ -37,6 +42,7 @@ __all__ = [
     "Agent",
     "Arrivals",
     "Configurable",
+    "Engine",
     "FaultOptions",
     "FaultPlan",
     "IllegalDecision",
@@ -47,6 +53,8 @@ __all__ = [
     "Message",
     "Metric",
     "Node",
+    "Ratings",
+    "RatingsLayout",
     "Scenario",
     "Section",
     "Seed",
@@ -67,16 +75,22 @@ __all__ = [
     "name_hint",
     "node_name",
     "nodes_by_name",
+    "once_per_study",
     "option",
     "pick",
     "poisson_arrivals",
+    "prefetch",
     "read_arrays",
     "read_graph",
+    "read_item_names",
+    "read_ratings",
     "read_table",
     "read_toml",
     "read_workload",
     "record_reads",
+    "ring_of",
     "scenario_entries",
+    "sharing_results",
     "source_digest",
     "split_options",
     "uniform_at",

@@ -10,6 +10,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from llvmlite import ir
+from numba.core import cgutils
 from numpy.typing import NDArray
 
 from .sources import source_digest
@@ -75,3 +77,24 @@ def pick(chances: NDArray[np.float64], uniform: float) -> int:
             if uniform < 0:
                 break
     return chosen
+
+
+@numba.extending.intrinsic
+def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        first = context.make_array(array)(context, builder, arguments[0]).data
+        address = builder.bitcast(builder.gep(first, [arguments[1]]), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *map(cgutils.int32_t, (0, 3, 1))])
+
+    return numba.void(array, numba.intp), generate
+
+
+def _do_nothing(array: NDArray[Any], index: int) -> None:
+    """In compiled code, asks the processor to load an entry that will be needed soon."""
+
+
+prefetch: Callable[[NDArray[Any], int], None] = (
+    _do_nothing if numba.config.DISABLE_JIT else _prefetch
+)

@@ -67,8 +67,9 @@ class Configurable:
         """Raise `InputError` if any of `others`, which `key` leaves without effect, was changed."""
         for other in others:
             if getattr(self, other) != self.declared()[other].default:
-                given = f"{key}={getattr(self, key)}"
-                raise InputError(f"{other} has no effect with {given}; leave one of them out")
+                if (value := getattr(self, key)) is None:
+                    raise InputError(f"{other} has no effect without {key}; set that too")
+                raise InputError(f"{other} has no effect with {key}={value}; leave one out")
 
     def setting(self, key: str) -> Any:
         """One setting. Dots lead into a setting that has settings of its own."""

@@ -68,6 +68,14 @@ class Scenario(Configurable):
         """The metrics of a finished run. None means that one does not apply."""
         raise NotImplementedError(f"scenario {self.name} must define measure()")
 
+    def findings(self, sim: Any) -> Mapping[str, str]:
+        """What a finished run found that is no number, such as the team that it chose."""
+        return {}
+
+    def remarks(self) -> Sequence[str]:
+        """Sentences for every table, such as that the data are made up."""
+        return ()
+
     def snapshot(self, sim: Any) -> Snapshot:
         """What the picture of a finished run shows."""
         return Snapshot.of(sim.graph)

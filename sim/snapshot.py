@@ -13,7 +13,8 @@ class Snapshot:
     """Lists over nodes follow the graph's order; `links` holds pairs of positions in them.
 
     Nodes are coloured by `values` and sized by `sizes`, links are as wide as their `traffic`,
-    nodes with equal `groups` are outlined together, and `leaders` are marked. Any may be empty.
+    nodes with equal `groups` are outlined together unless that is negative, and `leaders` are
+    marked. Any may be empty.
     """
 
     names: list[str]
@@ -44,3 +45,9 @@ class Snapshot:
                 positions = [(x * narrowing, y) for x, y in positions]
         links = [(index[source], index[target]) for source, target in graph.edges()]
         return cls([node_name(node) for node in graph], positions, links)
+
+
+def ring_of(count: int, radius: float) -> list[tuple[float, float]]:
+    """Positions round a circle, clockwise from the top."""
+    angles = [2 * math.pi * (at + 0.5) / count for at in range(count)]
+    return [(radius * math.sin(angle), radius * math.cos(angle)) for angle in angles]

@@ -1,6 +1,7 @@
 """The files that are made from the store."""
 
 import csv
+import json
 import math
 import sys
 from collections.abc import Iterable
@@ -16,6 +17,8 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def write_outputs(results: Results, folder: Path, report: bool) -> None:
     write_csv(folder / "runs.csv", results.run_rows())
     write_csv(folder / "summary.csv", results.summary_rows())
+    if any(standing.findings for standings in results.standings for standing in standings):
+        write_csv(folder / "findings.csv", results.finding_rows())
     if report:
         from .report import write_report
 
@@ -53,5 +56,7 @@ def as_json(results: Results) -> dict[str, Any]:
             {key: None if cell != cell else cell for key, cell in zip(header, row, strict=True)}
             for row in rows
         ],
+        "remarks": list(dict.fromkeys(text for cell in record.cells for text in cell.remarks)),
+        "findings": json.loads(results.findings.to_json(orient="records")),
         "failed_runs": len(results.failures),
     }

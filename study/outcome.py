@@ -45,6 +45,8 @@ def _attempt(scenario: Scenario, mechanism: Mechanism, seed: int, replication: i
         scenario.finish_run(sim)
         metrics = _checked(scenario, scenario.measure(sim))
         details: dict[str, Any] = {"series": sim.series} if sim.series else {}
+        if findings := scenario.findings(sim):
+            details["findings"] = {str(name): str(text) for name, text in findings.items()}
         if replication == 0:
             details["snapshot"] = asdict(scenario.snapshot(sim))
         texts = {kind: json.dumps(data, default=_plain) for kind, data in details.items()}

@@ -28,6 +28,7 @@ class Standing:
     verdict: str = ""
     p_value: float = math.nan  # of the difference from the leader, after Holm's correction
     differences: dict[str, Estimate] = field(default_factory=dict)
+    findings: dict[str, str] = field(default_factory=dict)  # of the first replication
     changes: dict[str, Estimate] = field(default_factory=dict)  # from the sweep's first point
 
     @property
@@ -110,6 +111,7 @@ def _read(record: Record, store: Store, cell: StoredCell) -> Standing:
     bounded = "bound" in values and record.is_bounded(record.ranked_by)
     bounds = values["bound"] if bounded else np.full(record.reps, np.nan)
     standing = Standing(cell, values, runs=0, failed=0, bounds=bounds)
+    standing.findings = dict(store.details(cell.key, "findings", 1)).get(0, {})
     for replication, metrics, error in store.runs(cell.key, record.reps):
         standing.runs += error is None
         standing.failed += error is not None

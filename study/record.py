@@ -21,6 +21,7 @@ class StoredCell:
     point: dict[str, Any]
     key: str
     yardstick: bool
+    remarks: list[str]
 
 
 @dataclass
@@ -121,7 +122,10 @@ def record_of(plan: Plan, target: str | None) -> Record:
         scenario_code=code_digest(type(scenario)),
         parameters={key: describe(value) for key, value in settings.items()},
         swept=list(plan.sweep),
-        cells=[StoredCell(c.label, c.point, c.key, c.mechanism.yardstick) for c in plan.cells],
+        cells=[
+            StoredCell(c.label, c.point, c.key, c.mechanism.yardstick, [*c.scenario.remarks()])
+            for c in plan.cells
+        ],
         mechanisms={cell.key: describe(cell.mechanism) for cell in plan.cells},
         reps=plan.reps,
         seed=plan.seed,

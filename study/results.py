@@ -66,6 +66,11 @@ class Results:
         return pd.DataFrame(rows, columns=[*self._name_columns, "series", "time", "value"])
 
     @cached_property
+    def findings(self) -> pd.DataFrame:
+        """What each run found that is no number, as in findings.csv."""
+        return _frame(self.finding_rows())
+
+    @cached_property
     def failures(self) -> pd.DataFrame:
         """The runs that raised an error or killed their worker, each with its traceback."""
         rows = [
@@ -101,6 +106,12 @@ class Results:
         for cell in self.record.cells:
             for replication, metrics, _ in self.store.runs(cell.key, self.record.reps):
                 yield [*self._name(cell, replication), *map(metrics.get, names)]
+
+    def finding_rows(self) -> Iterator[list[Any]]:
+        yield [*self._name_columns, "finding", "text"]
+        for cell in self.record.cells:
+            for replication, found in self.store.details(cell.key, "findings", self.record.reps):
+                yield from ([*self._name(cell, replication), *pair] for pair in found.items())
 
     def summary_rows(self) -> Iterator[list[Any]]:
         """The header of `summary`, and then its rows."""

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import loky
 
-from coordlab.sim import warn
+from coordlab.sim import sharing_results, warn
 
 from .dispatch import carry_out
 from .export import write_outputs
@@ -46,7 +46,8 @@ def run(
     the same study is continued. Progress is shown by default if standard error is a terminal.
     """
     jobs = loky.cpu_count() if jobs is None else whole_number("jobs", jobs, least=1)
-    plan = make_plan(scenario, mechanisms, parameters or {}, sweep or {}, reps, seed, metric)
+    with sharing_results():
+        plan = make_plan(scenario, mechanisms, parameters or {}, sweep or {}, reps, seed, metric)
     record = record_of(plan, _typed_as(scenario, mechanisms))
     folder = None
     with contextlib.ExitStack() as stack:

@@ -128,7 +128,7 @@ def _verdict(standings: list[Standing]) -> str:
 
 
 def _notes(record: Record, standings: list[Standing]) -> list[str]:
-    notes = []
+    notes = list(standings[0].cell.remarks)
     bound = max((each.bound for each in standings), key=lambda found: found.n)
     if bound.n:
         value = _interval(bound) if bound.error > 0 else f"{bound.mean:.6g}"
@@ -147,4 +147,7 @@ def _notes(record: Record, standings: list[Standing]) -> list[str]:
         notes.append("A yardstick knows more than an agent could, and is not ranked.")
     if record.reps == 1:
         notes.append("One replication gives no interval; raise --reps.")
+    for each in standings:
+        if found := ". ".join(f"{name}: {text}" for name, text in each.findings.items()):
+            notes.append(f"{each.cell.label}, replication 0. {found}.")
     return notes

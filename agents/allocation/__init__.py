@@ -3,14 +3,13 @@
 from .learner import Learner
 from .loads import read_load, read_speeds, warn_of_overload
 from .measures import CURVES, METRICS, measure_tasks, picture_tasks
-from .simulation import Engine, TaskSimulation, routing_rule
+from .simulation import TaskSimulation, routing_rule
 from .traces import fit_trace, trace_arrivals
 from .world import Learning, TaskWorld
 
 __all__ = [
     "CURVES",
     "METRICS",
-    "Engine",
     "Learner",
     "Learning",
     "TaskSimulation",

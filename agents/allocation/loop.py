@@ -16,7 +16,7 @@ from coordlab.mechanisms.routing import (
     pruned_wpl_update,
     wpl_update,
 )
-from coordlab.sim import Arrivals, compiled, uniform_at
+from coordlab.sim import Arrivals, compiled, prefetch, uniform_at
 
 from .decisions import (
     ESTIMATE,
@@ -36,6 +36,7 @@ from .state import Records, Search, State
 
 _TASK, _REPLY, _FINISH_REPORT, _FINISH = range(4)
 CAUGHT_UP, NEEDS_ARRIVALS, NEEDS_ROOM, OVERFLOWED = range(4)
+_CACHED_NODES = 1000
 CURSOR = "now:f8 tickets:i8 heaped:i8 lane_start:i8 lane_end:i8 arrival:i8 arrival_ticket:i8"
 
 
@@ -155,6 +156,36 @@ def _handle(state: State, agenda: Agenda, kind: int, place: int, item: int, valu
 
 
 @compiled
+def _look_ahead(state: State, agenda: Agenda) -> None:
+    """Fetch what the next decisions will read. A large network does not fit the cache."""
+    cursor, lane = agenda.cursor[0], agenda.lane
+    if cursor.lane_end - cursor.lane_start < 8:
+        return
+    later, soon = (
+        lane[(cursor.lane_start + 7) & (len(lane) - 1)],
+        lane[(cursor.lane_start + 4) & (len(lane) - 1)],
+    )
+    prefetch(state.slots, later.place)
+    prefetch(state.tasks, later.item)
+    node = state.slots[soon.place].owner
+    prefetch(state.nodes, node)
+    prefetch(state.nodes, node + 1)
+    prefetch(state.visits[node], 0)
+    prefetch(state.worth[node], 0)
+    for slot in range(soon.place - 4, soon.place + 5):
+        prefetch(state.slots, slot)
+    following = lane[(cursor.lane_start + 2) & (len(lane) - 1)]
+    learner = state.nodes[state.slots[following.place].owner]
+    work = max(learner.free_at - following.time, 0.0)
+    bucket = int(min(work / state.ledger[0].bucket_width, len(state.policy) - 1))
+    prefetch(state.policy[bucket], learner.first_slot)
+    prefetch(state.policy[bucket], learner.first_slot + learner.actions - 1)
+    prefetch(state.received[bucket], following.place)
+    for entry in range(0, learner.advised, 2):
+        prefetch(state.advice, learner.first_slot * state.ledger[0].bands + entry)
+
+
+@compiled
 def carry_tasks(
     state: State,
     agenda: Agenda,
@@ -190,6 +221,8 @@ def carry_tasks(
                 cursor.heaped -= 1
             else:
                 cursor.lane_start += 1
+                if kind != _FINISH_REPORT and len(state.nodes) > _CACHED_NODES:
+                    _look_ahead(state, agenda)
             if kind != _FINISH and not state.nodes[state.slots[place].owner].up:
                 _lose(state, agenda, kind, item)
                 continue

@@ -1,10 +1,8 @@
 """One run of a task network: its learners, their supervisors and its engine."""
 
-from typing import Literal
-
 from coordlab.mechanisms.clustering import Organization
 from coordlab.mechanisms.routing import RoutingRule
-from coordlab.sim import InputError, Message, Node, Seed, Simulation
+from coordlab.sim import Engine, InputError, Message, Node, Seed, Simulation
 
 from ..supervision import Hierarchy
 from . import decisions, queues
@@ -12,8 +10,6 @@ from .engines import CompiledEngine, EventEngine
 from .learner import Finished, Learner, Task
 from .monitor import Monitor
 from .world import Learning, TaskWorld
-
-Engine = Literal["auto", "events", "compiled"]
 
 _FEEDBACK_CODES = {
     "none": decisions.NO_FEEDBACK,

@@ -5,7 +5,7 @@ import math
 import networkx as nx
 
 from coordlab.mechanisms.indices import IndexRule
-from coordlab.sim import Metric, Seed, Simulation, Snapshot
+from coordlab.sim import Metric, Seed, Simulation, Snapshot, ring_of
 
 from .people import TRAVEL_TIME, VAN, ClinicPatient, Van
 from .world import ClinicWorld
@@ -54,8 +54,8 @@ def picture_clinic(sim: ClinicSimulation) -> Snapshot:
     """The patients round the van, group by group."""
     picture, roll = Snapshot.of(sim.graph), sim.world.roll
     places = roll.groups.argsort(kind="stable").argsort()
-    angles = (2 * math.pi * places / len(places)).tolist()
-    picture.positions = [(0, 0), *((math.sin(angle), math.cos(angle)) for angle in angles)]
+    ring = ring_of(len(places), 1.0)
+    picture.positions = [(0, 0), *(ring[place] for place in places)]
     picture.values = [math.nan, *(12 * each.qaly / sim.world.months for each in sim.patients)]
     picture.value_label = "mean quality of life"
     picture.traffic = [len(patient.visits) for patient in sim.patients]

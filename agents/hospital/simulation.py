@@ -8,7 +8,7 @@ from statistics import fmean
 import simpy
 
 from coordlab.mechanisms.auctions import CRITICAL, AuctionRule, Briefing
-from coordlab.sim import Metric, Seed, Simulation, Snapshot
+from coordlab.sim import Metric, Seed, Simulation, Snapshot, ring_of
 
 from .auctioneer import Auctioneer
 from .people import ResourceAgent, WardPatient
@@ -98,10 +98,8 @@ def measure_hospital(sim: HospitalSimulation) -> dict[str, float | None]:
 
 def picture_hospital(sim: HospitalSimulation) -> Snapshot:
     """Patients in a ring, in order of arrival, and the resources that each waited for inside it."""
-    places, count = [], len(sim.patients)
-    for agents, radius in ((sim.patients, 1.0), (sim.resources, 0.45)):
-        angles = [2 * math.pi * (at + 0.5) / len(agents) for at in range(len(agents))]
-        places += [(radius * math.sin(angle), radius * math.cos(angle)) for angle in angles]
+    count = len(sim.patients)
+    places = [*ring_of(count, 1.0), *ring_of(len(sim.resources), 0.45)]
     waits = {}
     for patient in sim.patients:
         ready = patient.arrival

@@ -3,11 +3,14 @@
 from .arrays import is_arrays, read_arrays
 from .documents import Section, read_toml
 from .graphs import read_graph
+from .ratings import Ratings, RatingsLayout, read_item_names, read_ratings
 from .tables import Table, read_table
 from .text import read_bytes, record_reads
 from .workload import is_workload, read_workload
 
 __all__ = [
+    "Ratings",
+    "RatingsLayout",
     "Section",
     "Table",
     "is_arrays",
@@ -15,6 +18,8 @@ __all__ = [
     "read_arrays",
     "read_bytes",
     "read_graph",
+    "read_item_names",
+    "read_ratings",
     "read_table",
     "read_toml",
     "read_workload",

@@ -16,7 +16,7 @@ from .text import read_text
 
 Found = TypeVar("Found")
 
-_DELIMITERS = (",", ";", "\t", "|", " ")
+DELIMITERS = (",", ";", "\t", "|", " ")
 _LINES_ABOVE_HEADER = 50
 _SYNONYMS = {"from": "source", "to": "target"}
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
@@ -98,6 +98,13 @@ class Table:
         return [cell.replace(",", ".") for cell in cells]
 
 
+def is_number(cell: str) -> bool:
+    """With a decimal point or a decimal comma."""
+    return bool(_NUMBER.fullmatch(cell.replace(",", "."))) and math.isfinite(
+        float(cell.replace(",", "."))
+    )
+
+
 def read_table(path: str | Path, *layouts: Sequence[str]) -> Table:
     """Read a table whose header has all the columns of one of the layouts.
 
@@ -130,7 +137,7 @@ def _find_header(
     candidates = [
         (start, delimiter, header)
         for start, line in enumerate(lines[:_LINES_ABOVE_HEADER])
-        for delimiter in _DELIMITERS
+        for delimiter in DELIMITERS
         for header in [_header(line, delimiter)]
         if any(set(layout) <= set(header) for layout in layouts)
     ]

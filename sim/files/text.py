@@ -3,8 +3,10 @@
 import codecs
 import gzip
 import hashlib
+import io
+import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from pathlib import Path
@@ -33,12 +35,12 @@ def record_reads() -> Iterator[dict[str, str]]:
 
 
 def file_kind(path: str | Path) -> str:
-    """The file's ending in lower case, apart from any `.gz`."""
-    return Path(str(path).lower().removesuffix(".gz")).suffix
+    """The file's ending in lower case, apart from any `.gz` or `.zip`."""
+    return Path(str(path).lower().removesuffix(".gz").removesuffix(".zip")).suffix
 
 
-def read_bytes(path: str | Path) -> bytes:
-    """A file's content, unpacked if it is gzipped."""
+def read_bytes(path: str | Path, members: Sequence[str] = ()) -> bytes:
+    """A file's content, unpacked. Of a .zip: its only file, or the one named in `members`."""
     try:
         content = Path(path).expanduser().read_bytes()
     except FileNotFoundError:
@@ -48,15 +50,33 @@ def read_bytes(path: str | Path) -> bytes:
         raise InputError(f"{path}: cannot be read: {reason}") from None
     if (reads := _reads.get()) is not None:
         reads[str(path)] = hashlib.sha256(content).hexdigest()
+    if str(path).lower().endswith(".zip"):
+        return _unzip(path, content, members)
     try:
         return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path}: the gzip file is damaged ({error}); fetch it again") from None
 
 
+def _unzip(path: str | Path, content: bytes, members: Sequence[str]) -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            listed = [name for name in archive.namelist() if not name.endswith("/")]
+            names = [name for name in listed if not Path(name).name.startswith(".")]
+            wanted = [name for name in names if Path(name).name in members] or names
+            if len(wanted) == 1:
+                return archive.read(wanted[0])
+    except Exception as error:  # zipfile and each of its codecs have errors of their own
+        raise InputError(f"{path}: the zip file cannot be read ({error}); fetch it again") from None
+    raise InputError(f"{path} holds {len(wanted)} files; unpack it, and give the one to read")
+
+
 def read_text(path: str | Path) -> str:
     """A file's text, with every line ending as a newline."""
-    content = read_bytes(path)
+    return decode(path, read_bytes(path))
+
+
+def decode(path: str | Path, content: bytes) -> str:
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     try:
         text = content.decode(marked or "utf-8-sig")

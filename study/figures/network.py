@@ -20,7 +20,7 @@ from .regions import REGION_COLORS, draw_regions, node_places
 from .style import panels, plain, plain_log_ticks
 
 _PANEL_INCHES = 4.2
-_MOST_NAMES = 30
+_MOST_NAMES, _MOST_NODES_WITH_NAMES = 30, 150
 _LINK_COLOR = "#555555"
 _COLORS = colormaps["viridis"].with_extremes(bad="#BBBBBB")
 
@@ -74,7 +74,8 @@ def network_figure(snapshots: Mapping[str, Snapshot], title: str = "") -> Figure
 def _draw(panel: Axes, snapshot: Snapshot, scales: _Scales) -> None:
     places = node_places(snapshot)
     if snapshot.groups:
-        draw_regions(panel, places, snapshot.groups)
+        groups = np.array(snapshot.groups)
+        draw_regions(panel, places[groups >= 0], groups[groups >= 0].tolist())
     widths = [scales.width(flow) for flow in snapshot.traffic or [0.0] * len(snapshot.links)]
     segments = [places[list(link)] for link in snapshot.links]
     panel.add_collection(LineCollection(segments, linewidths=widths, colors=_LINK_COLOR, zorder=2))
@@ -98,12 +99,20 @@ def _draw(panel: Axes, snapshot: Snapshot, scales: _Scales) -> None:
         }
         seats = places[snapshot.leaders]
         panel.scatter(seats[:, 0], seats[:, 1], s=rings, zorder=4, **look)
-    if len(places) <= _MOST_NAMES:
-        for name, place, area in zip(snapshot.names, places, areas, strict=True):
-            lift = 0, math.sqrt(area) / 2 + 2
-            panel.annotate(
-                plain(name, 16), place, lift, textcoords="offset points", ha="center", fontsize=7
-            )
+    named = range(len(places)) if len(places) <= _MOST_NAMES else snapshot.leaders
+    for node in (
+        named if len(named) <= _MOST_NAMES and len(places) <= _MOST_NODES_WITH_NAMES else ()
+    ):
+        panel.annotate(
+            plain(snapshot.names[node], 16),
+            places[node],
+            (0, math.sqrt(areas[node]) / 2 + 5),
+            textcoords="offset points",
+            ha="center",
+            fontsize=7,
+            bbox={"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1},
+            zorder=5,
+        )
     panel.set_aspect("equal", adjustable="datalim")
     panel.margins(0.01 if snapshot.groups else 0.06)
     panel.set_axis_off()

@@ -58,19 +58,19 @@ def test_a_resource_is_never_given_twice_nor_out_of_order(mechanism, seed):
     assert (in_use <= [resource.copies for resource in resources]).all()
 
 
-def test_the_auction_by_messages_is_the_iterative_auction():
-    scenario = Hospital(patients=8, horizon=12, parallel=4, copies="r2:2")
-    sim = scenario.start_run("regret-auction")
-    for period in range(6):
-        state = np.array([(patient.progress, patient.health) for patient in sim.patients]).T.copy()
-        regrets = sim.rule.plans.regrets(period, *state)
-        sim.run(period + 1)
-        won = [dict(patient.treatments).get(period, -1) for patient in sim.patients]
-        # A patient's regrets for different resources can be equal, so only the sums are compared.
-        expected = auctions.iterative_auction(np.where(regrets >= 0, regrets, np.nan), [1, 2, 1, 1])
-        assert sum(regrets[p, r] for p, r in enumerate(won) if r >= 0) == pytest.approx(
-            sum(regrets[p, r] for p, r in enumerate(expected) if r >= 0)
-        )
+@given(st.integers(0, 10**6))
+def test_the_auction_by_messages_is_the_iterative_auction(seed):
+    bids = np.random.default_rng(seed).random((6, 4))
+
+    class Fixed(auctions.AuctionRule):
+        in_rounds = True
+
+        def bid(self, view):
+            return dict(enumerate(bids[view.patient]))
+
+    sim = Hospital(patients=6, horizon=1, parallel=4, copies="r2:2").simulate(Fixed())
+    won = [dict(patient.treatments).get(0, -1) for patient in sim.patients]
+    assert won == auctions.iterative_auction(bids, [1, 2, 1, 1]).tolist()
 
 
 def test_a_period_is_timed_messages():

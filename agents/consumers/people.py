@@ -1,0 +1,67 @@
+"""A visit in three messages: a request, a slate and the clicks."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from coordlab.sim import Agent, IllegalDecision, Message
+
+from .visits import count_visit
+
+if TYPE_CHECKING:
+    from .simulation import RecommendSimulation
+
+AUDIENCE, RECOMMENDER = "audience", "recommender"
+
+
+class Slate(NamedTuple):
+    items: list[int]
+
+
+class Clicks(NamedTuple):
+    by_slot: list[bool]
+
+
+class Consumer(Agent):
+    """Clicks every item that it likes. `likes` is by item."""
+
+    model: RecommendSimulation
+
+    def __init__(self, model: RecommendSimulation, number: int) -> None:
+        super().__init__(model, AUDIENCE)
+        self.number, self.likes = number, model.world.population.likes[number]
+
+    def visit(self) -> None:
+        self.send(self.model.recommender, "request", "visit")
+
+    def receive(self, message: Message) -> None:
+        self.send(message.sender, Clicks(self.likes[message.payload.items].tolist()), "visit")
+
+
+class Recommender(Agent):
+    """Asks its rule for a slate, without knowing who it is for."""
+
+    model: RecommendSimulation
+    _slate: np.ndarray
+
+    def receive(self, message: Message) -> None:
+        sim = self.model
+        if isinstance(message.payload, Clicks):
+            sim.tally.clicked[:] = message.payload.by_slot
+            sim.rule.update(message.payload.by_slot)
+            count_visit(sim.tally, self._slate)
+        else:
+            self._slate = self._checked(sim.rule.choose())
+            self.send(message.sender, Slate(self._slate.tolist()), "visit")
+
+    def _checked(self, answer: object) -> np.ndarray:
+        sim, slate = self.model, np.array(answer)
+        if slate.shape == (sim.world.slate,) and slate.dtype.kind in "iu":
+            items = set(slate.tolist())
+            if len(items) == len(slate) and items <= sim.on_offer:
+                return slate.astype(np.int64)
+        raise IllegalDecision(
+            sim.rule, f"chose {answer!r:.80}; give {sim.world.slate} different items that are live"
+        )

@@ -1,0 +1,98 @@
+"""One run of a recommender. Visit number v takes place between times v and v + 1."""
+
+import math
+
+import networkx as nx
+import numpy as np
+
+from coordlab.mechanisms.slates import SlateRule
+from coordlab.sim import Engine, InputError, Seed, Simulation
+
+from .people import AUDIENCE, RECOMMENDER, Consumer, Recommender
+from .visits import SATISFIED, VISITS, Tally, make_visits, visitor
+from .world import RecommendWorld
+
+_ARRIVAL, _LATENCY = 0.125, 0.25  # so a visit is over at 0.875
+
+
+class RecommendSimulation(Simulation):
+    """Messages run between two nodes. Who likes what is `world.graph`.
+
+    `consumers` holds those who have come, on the event engine. `satisfied_by` counts the satisfied
+    visits among the first so many, for the end of the first tenth and the start of the last.
+    """
+
+    def __init__(
+        self,
+        world: RecommendWorld,
+        rule: SlateRule,
+        seed: int | Seed = 0,
+        *,
+        window: int = 1000,
+        engine: Engine = "auto",
+    ) -> None:
+        graph = nx.Graph([(AUDIENCE, RECOMMENDER, {"latency": _LATENCY})])
+        super().__init__(graph, seed, interval=window)
+        self.world, self.rule, self.engine = world, rule, engine
+        items, steps = len(world.population.items), world.steps
+        rule.start(items, world.slate, steps, self.streams.key("rule"))
+        if engine == "compiled" and rule.compiled_form() is None:
+            raise InputError(f"mechanism {rule.name} is plain Python; set engine=events or auto")
+        self.recommender = Recommender(self, RECOMMENDER)
+        self.consumers: dict[int, Consumer] = {}
+        shown = np.zeros((world.slate, items), np.int64)
+        self.tally = Tally(np.zeros(2, np.int64), shown, np.zeros(world.slate, bool))
+        self.on_offer = set(range(items))
+        self._key, self._last_window = self.streams.key("arrivals"), (0, 0)
+        self.tenth = math.ceil(steps / 10)
+        self.satisfied_by: dict[int, int] = {}
+        for visits in (self.tenth, steps - self.tenth):
+            self.at(visits, self._note_tenth, visits)
+        self.at(max(steps - window, 0), shown.fill, 0)
+        self.at(min(window, steps), self._close_window)
+        self.at(0, self._start_engine)
+        if world.turnover:
+            self._turn_over(0)
+
+    def run_before(self, time: float, ticket: int) -> None:
+        """As the clock's inner loop, make the visits that are over by then."""
+        until = min(math.ceil(time - _ARRIVAL - 3 * _LATENCY), self.world.steps)
+        make_visits(*self._compiled, self.world.population.likes, self._key, self.tally, until)
+
+    def _start_engine(self) -> None:
+        compiled = self.rule.compiled_form()
+        if self.engine == "auto":
+            self.engine = "events" if compiled is None or self.recorder.tracing else "compiled"
+        if self.engine == "compiled" and compiled:
+            self._compiled, self.env.inner_loop = compiled, self
+        else:
+            self.at(_ARRIVAL, self._arrive, 0)
+
+    def _arrive(self, visit: int) -> None:
+        number = visitor(self._key, visit, len(self.world.population.likes))
+        if number not in self.consumers:
+            self.consumers[number] = Consumer(self, number)
+        self.consumers[number].visit()
+        if visit + 1 < self.world.steps:
+            self.at(visit + 1 + _ARRIVAL, self._arrive, visit + 1)
+
+    def _turn_over(self, changes: int) -> None:
+        assert self.world.turnover
+        offered = set(self.world.turnover.on_offer(changes).tolist())
+        for item in sorted(self.on_offer - offered):
+            self.rule.leave(item)
+        for item in offered - self.on_offer:
+            self.rule.enter(item)
+        self.on_offer = offered
+        if (then := (changes + 1) * self.world.turnover.every) < self.world.steps:
+            self.at(then, self._turn_over, changes + 1)
+
+    def _note_tenth(self, visits: int) -> None:
+        self.satisfied_by[visits] = int(self.tally.counts[SATISFIED])
+
+    def _close_window(self) -> None:
+        (visits, satisfied), counts = self._last_window, self.tally.counts
+        self.record("satisfied", (counts[SATISFIED] - satisfied) / (counts[VISITS] - visits))
+        self._last_window = int(counts[VISITS]), int(counts[SATISFIED])
+        if self.now < self.world.steps:
+            self.at(min(self.now + self.interval, self.world.steps), self._close_window)

@@ -1,0 +1,69 @@
+"""A population, the items that are on offer over time, and the offline values."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+from numpy.typing import NDArray
+
+from coordlab.mechanisms import slates
+from coordlab.mechanisms.slates import Population
+
+
+class Turnover(NamedTuple):
+    """The items stand in a circle. Every so many visits, the `live` ones move on by one."""
+
+    every: int
+    live: int
+    order: tuple[int, ...]
+
+    def on_offer(self, changes: int) -> NDArray[np.int64]:
+        return np.roll(self.order, -changes)[: self.live]
+
+
+class Offline(NamedTuple):
+    independent: float
+    greedy: float
+    optimum: float
+    exact: bool
+
+
+def offline_values(
+    population: Population, slate: int, steps: int, turnover: Turnover | None
+) -> Offline:
+    """With turnover, each is the mean over the visits of its value for the items then on offer."""
+    likes, weights = population.likes, [1.0]
+    if turnover:
+        changes = np.arange(-(-steps // turnover.every))
+        lengths = np.minimum(turnover.every, steps - changes * turnover.every)
+        weights = np.bincount(changes % len(turnover.order), lengths).tolist()
+    shares, exact = [], True
+    for change in range(len(weights)):
+        offered = likes[:, np.sort(turnover.on_offer(change))] if turnover else likes
+        best = slates.offline_optimum(offered, slate, 2 * slates.EFFORT // (len(weights) + 1))
+        simple = slates.offline_independent(offered, slate), slates.offline_greedy(offered, slate)
+        shares.append([cover.share for cover in (*simple, best)])
+        exact &= best.exact
+    independent, greedy, optimum = np.average(shares, axis=0, weights=weights).tolist()
+    return Offline(independent, greedy, optimum, exact)
+
+
+@dataclass
+class RecommendWorld:
+    population: Population
+    slate: int
+    steps: int
+    turnover: Turnover | None
+    offline: Offline
+
+    @cached_property
+    def graph(self) -> nx.Graph:
+        """Nodes ("consumer", number) and ("item", number), linked by likes. Built on demand."""
+        graph, (likes, consumers, items, *_) = nx.Graph(), self.population
+        for side, (kind, names) in enumerate((("consumer", consumers), ("item", items))):
+            nodes = (((kind, at), {"name": name}) for at, name in enumerate(names))
+            graph.add_nodes_from(nodes, bipartite=side)
+        graph.add_edges_from((("consumer", c), ("item", i)) for c, i in np.argwhere(likes).tolist())
+        return graph

@@ -1,0 +1,122 @@
+"""Slates for consumers with different tastes, after Kohli, Salek and Stoddard (2013).
+
+Consumers come one at a time and click what they like of a few items. A recommender learns which to
+show. Run this file, or a copy, with the options of `coordlab run`.
+"""
+
+from pathlib import Path
+
+from coordlab.agents import consumers as audience
+from coordlab.agents.consumers import RecommendSimulation, RecommendWorld, Turnover
+from coordlab.mechanisms import slates
+from coordlab.mechanisms.slates import Population, SlateRule
+from coordlab.sim import (
+    Engine,
+    InputError,
+    Metric,
+    RatingsLayout,
+    Scenario,
+    Seed,
+    Snapshot,
+    Streams,
+    once_per_study,
+    option,
+    read_item_names,
+    read_ratings,
+    warn,
+)
+
+
+class Recommend(Scenario):
+    """A recommender learns from clicks which few items to show."""
+
+    name = "recommend"
+    families = ("slates",)
+    default_mechanisms = (
+        *("thompson", "independent-egreedy", "independent-ucb"),
+        *("ranked-egreedy", "ranked-ucb"),
+    )
+    metrics = audience.METRICS
+    curves = (Metric("satisfied", "share of visits", "higher"),)
+
+    slate: int = option(5, "Items that are shown together", ge=1)
+    steps: int = option(100_000, "Visits", ge=1)
+    items: int = option(100, "Items; of a file, the most-rated", ge=1)
+
+    ratings: str | Path | None = option(None, "A file of ratings, in place of synthetic consumers")
+    threshold: float | None = option(None, "A like is a rating above this. Default: mid-scale")
+    layout: RatingsLayout = option("auto", "Whether the file has a row for each rating or user")
+    item_names: str | Path | None = option(None, "A table of each item's id and name")
+
+    consumers: int = option(1000, "Synthetic consumers", ge=1, le=10_000_000)
+    groups: int = option(5, "Their taste groups", ge=1, le=1000)
+    world_seed: int = option(0, "Draws them and the order of turnover, for all runs", ge=0)
+
+    turnover: int | None = option(None, "Visits until the oldest item gives way to a new one", ge=1)
+    live_items: int | None = option(None, "With turnover, items on offer. Default: half", ge=1)
+
+    window: int = option(1000, "Visits for each point of the curve", ge=1)
+    engine: Engine = option("auto", "events, compiled, or auto: compiled where the mechanism is")
+
+    def prepare(self) -> RecommendWorld:
+        population = self._population()
+        turnover = self._turnover(len(population.items))
+        slates.check_slate(self.slate, turnover.live if turnover else len(population.items))
+        source = self.ratings, self.threshold, self.layout, self.consumers, self.groups
+        offline = once_per_study(
+            (*source, self.world_seed, self.items, self.slate, turnover and (turnover, self.steps)),
+            lambda: audience.offline_values(population, self.slate, self.steps, turnover),
+        )
+        return RecommendWorld(population, self.slate, self.steps, turnover, offline)
+
+    def remarks(self) -> list[str]:
+        population = self.world.population
+        size = f"{len(population.consumers):,} consumers and {len(population.items):,} items"
+        notes = [f"{size}; a like is a rating above {population.threshold}."]
+        if not self.ratings:
+            notes = [f"The population is synthetic: {size} in {self.groups} taste groups."]
+        if not self.world.offline.exact:
+            notes.append("The best slate took too long to find: offline_optimum is an upper bound.")
+        return notes
+
+    def build(self, mechanism: SlateRule, seed: Seed) -> RecommendSimulation:
+        return RecommendSimulation(
+            self.world, mechanism, seed, window=self.window, engine=self.engine
+        )
+
+    def measure(self, sim: RecommendSimulation) -> dict[str, float | None]:
+        return audience.measure_recommend(sim)
+
+    def findings(self, sim: RecommendSimulation) -> dict[str, str]:
+        names = self.world.population.items
+        return {"final slate": "; ".join(names[item] for item in audience.final_slate(sim))}
+
+    def snapshot(self, sim: RecommendSimulation) -> Snapshot:
+        return audience.picture_recommend(sim)
+
+    def _population(self) -> Population:
+        if not (path := self.ratings):
+            self.refuse_with("ratings", "threshold", "layout", "item_names")
+            random = Streams(Seed(self.world_seed)).generator("tastes")
+            return slates.synthetic_population(random, self.consumers, self.items, self.groups)
+        self.refuse_with("ratings", "consumers", "groups")
+        ratings = once_per_study((path, self.layout), lambda: read_ratings(path, self.layout))
+        names = read_item_names(self.item_names) if self.item_names else {}
+        if self.item_names and names.keys().isdisjoint(ratings.item_ids):
+            warn(f"{self.item_names} names none of the items; its first column must be their ids")
+        return slates.from_ratings(ratings, self.items, self.threshold, names)
+
+    def _turnover(self, items: int) -> Turnover | None:
+        if not self.turnover:
+            self.refuse_with("turnover", "live_items")
+            return None
+        if (live := self.live_items or max(items // 2, self.slate)) >= items:
+            raise InputError(f"turnover needs items in reserve; set live_items below {items}")
+        order = Streams(Seed(self.world_seed)).generator("turnover").permutation(items)
+        return Turnover(self.turnover, live, tuple(order.tolist()))
+
+
+if __name__ == "__main__":
+    from coordlab.study import main
+
+    main(Recommend)
