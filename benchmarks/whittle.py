@@ -3,7 +3,7 @@
 import numpy as np
 from _measuring import timed, with_peak_memory
 
-from coordlab.mechanisms.indices import Whittle, random_arms, whittle_indices
+from coordlab.mechanisms.indices import Arms, Whittle, is_indexable, random_arms, whittle_indices
 from coordlab.scenarios.bandits import Bandits
 from coordlab.scenarios.clinic import Clinic
 
@@ -23,7 +23,9 @@ def with_peer(transitions: np.ndarray, rewards: np.ndarray) -> np.ndarray:
 
 
 def compare(count: int, states: int) -> None:
-    arms = random_arms(np.random.default_rng(0), count, states)
+    drawn = random_arms(np.random.default_rng(0), count + count // 100, states)
+    kept = np.flatnonzero(is_indexable(drawn.transitions, drawn.rewards, DISCOUNT))[:count]
+    arms = Arms(drawn.transitions[kept], drawn.rewards[kept])
     ours, found = timed(whittle_indices, arms.transitions, arms.rewards, DISCOUNT, repeats=3)
     theirs, expected = timed(with_peer, arms.transitions, arms.rewards, repeats=3)
     if not np.allclose(found, expected):

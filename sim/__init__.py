@@ -4,7 +4,7 @@ from .agent import Agent
 from .arrivals import Arrivals, LoadPhase, poisson_arrivals
 from .clock import Engine, Timer
 from .compiling import compiled, pick, prefetch, uniform_at
-from .errors import InputError, InputWarning, name_hint, unknown_name, warn
+from .errors import InputError, InputWarning, collecting_warnings, name_hint, unknown_name, warn
 from .fault_options import FaultOptions, FaultPlan
 from .files import (
     Ratings,
@@ -35,6 +35,7 @@ from .sharing import once_per_study, sharing_results
 from .simulation import Simulation
 from .snapshot import Snapshot, ring_of
 from .sources import source_digest
+from .steady_state import SteadyState, steady_state
 from .streams import Seed, Streams
 from .topology import load_topology
 
@@ -60,10 +61,12 @@ __all__ = [
     "Seed",
     "Simulation",
     "Snapshot",
+    "SteadyState",
     "Streams",
     "Table",
     "Timer",
     "TraceEvent",
+    "collecting_warnings",
     "compiled",
     "find_class",
     "grid_shape",
@@ -93,6 +96,7 @@ __all__ = [
     "sharing_results",
     "source_digest",
     "split_options",
+    "steady_state",
     "uniform_at",
     "unknown_name",
     "warn",

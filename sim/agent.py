@@ -84,6 +84,11 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         else:
             batch.append(message)
 
+    def broadcast(self, payload: Any = None, topic: str = "message") -> None:
+        """Send to all its neighbours."""
+        for other in self.neighbors:
+            self.send(other, payload, topic)
+
     def send_over_link(
         self, neighbor: Agent, payload: Any = None, topic: str = "message", at_once: bool = False
     ) -> None:
@@ -107,6 +112,13 @@ class Agent(mesa.Agent):  # type: ignore[misc]
     def next_message(self, timeout: float | None = None) -> simpy.Event:
         """An event to yield. Its value is the next message, or None once `timeout` has passed."""
         return self._open_mailbox().wait(timeout)
+
+    def collect(self, duration: float) -> Generator[simpy.Event, Any, list[Message]]:
+        """For `yield from` in a process: wait so long, and return the messages that came."""
+        messages, end = [], self.now + duration
+        while (message := (yield self.next_message(max(end - self.now, 0)))) is not None:
+            messages.append(message)
+        return messages
 
     def after(self, delay: float, callback: Callable[..., object], *arguments: Any) -> Timer:
         """Call back after a delay."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 from llvmlite import ir
 from numba.core import cgutils
@@ -79,7 +80,6 @@ def pick(chances: NDArray[np.float64], uniform: float) -> int:
     return chosen
 
 
-@numba.extending.intrinsic
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         first = context.make_array(array)(context, builder, arguments[0]).data
@@ -96,5 +96,5 @@ def _do_nothing(array: NDArray[Any], index: int) -> None:
 
 
 prefetch: Callable[[NDArray[Any], int], None] = (
-    _do_nothing if numba.config.DISABLE_JIT else _prefetch
+    _do_nothing if numba.config.DISABLE_JIT else numba.extending.intrinsic(_prefetch)
 )

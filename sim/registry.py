@@ -56,12 +56,13 @@ def load_mechanism(
     given: str | Mechanism | type[Mechanism],
     families: Sequence[str],
     options: Mapping[str, Any] | None = None,
+    known: Mapping[str, type[Mechanism]] | None = None,
 ) -> Mechanism:
     """A mechanism of one of the families, with `options` on top of those that it was given."""
     options = dict(options or {})
     if isinstance(given, str):
         name, written = split_options(given)
-        entries = mechanism_entries(families)
+        entries = {**mechanism_entries(families), **(known or {})}
         mechanism = find_class(name, Mechanism, entries)(**(written | options))
     elif isinstance(given, Mechanism):
         mechanism = type(given)(**(given.settings() | options)) if options else given
@@ -77,14 +78,15 @@ def load_mechanism(
     return mechanism
 
 
-def find_class(name: str, base: type[Base], entries: Mapping[str, EntryPoint]) -> type[Base]:
+def find_class(name: str, base: type[Base], entries: Mapping[str, Any]) -> type[Base]:
     """The subclass of `base` that a name stands for. A file with only one needs no `:Class`."""
     kind = base.__name__.lower()
     source, _, attribute = (name, "", "") if name.endswith(".py") else name.rpartition(":")
     if not source:
         if name not in entries:
             raise unknown_name(kind, name, entries)
-        found: type[Base] = entries[name].load()
+        entry = entries[name]
+        found: type[Base] = entry.load() if isinstance(entry, EntryPoint) else entry
         return found
     if source in entries:
         raise InputError(f"cannot read {name!r}; write options as {source}:option=value")

@@ -19,7 +19,8 @@ from .streams import Seed
 class Metric:
     """A number that each run reports. A `headline` metric is shown in the printed table.
 
-    The scenario's `bound` limits its first metric, and any other that is `bounded`.
+    The scenario's `bound` limits its first metric, and any other that is `bounded`. One that is the
+    `steady_state_of` a recorded series is filled in by the study: its mean after the warm-up.
     """
 
     name: str
@@ -28,6 +29,7 @@ class Metric:
     description: str = ""
     headline: bool = False
     bounded: bool = False
+    steady_state_of: str = ""
 
 
 class Scenario(Configurable):
@@ -39,7 +41,7 @@ class Scenario(Configurable):
     """
 
     families: ClassVar[Sequence[str]] = ()
-    default_mechanisms: ClassVar[Sequence[str]] = ()
+    default_mechanisms: ClassVar[Sequence[str | type[Mechanism]]] = ()
     metrics: ClassVar[Sequence[Metric]] = ()
     curves: ClassVar[Sequence[Metric]] = ()
     _setting_word = "parameter"
@@ -66,7 +68,9 @@ class Scenario(Configurable):
 
     def measure(self, sim: Any) -> Mapping[str, float | None]:
         """The metrics of a finished run. None means that one does not apply."""
-        raise NotImplementedError(f"scenario {self.name} must define measure()")
+        if not all(metric.steady_state_of for metric in self.metrics):
+            raise NotImplementedError(f"scenario {self.name} must define measure()")
+        return {}
 
     def findings(self, sim: Any) -> Mapping[str, str]:
         """What a finished run found that is no number, such as the team that it chose."""
@@ -80,9 +84,20 @@ class Scenario(Configurable):
         """What the picture of a finished run shows."""
         return Snapshot.of(sim.graph)
 
+    @classmethod
+    def own_mechanisms(cls) -> dict[str, type[Mechanism]]:
+        """The classes among `default_mechanisms`, which are then known by their names."""
+        return {each.name: each for each in cls.default_mechanisms if isinstance(each, type)}
+
+    @classmethod
+    def find_mechanism(
+        cls, given: str | Mechanism | type[Mechanism], options: Mapping[str, Any] | None = None
+    ) -> Mechanism:
+        return load_mechanism(given, cls.families, options, cls.own_mechanisms())
+
     def mechanism(self, given: str | Mechanism | type[Mechanism], /, **options: Any) -> Mechanism:
         """A new, checked mechanism from a name such as `self-org:max_size=9`, or an object."""
-        mechanism = load_mechanism(given, self.families, options)
+        mechanism = self.find_mechanism(given, options)
         self.check(mechanism)
         return mechanism
 

@@ -14,6 +14,7 @@ from .exits import FAILED, exit_with_status
 if TYPE_CHECKING:
     from coordlab.sim import Scenario
 
+    from .request import Request
     from .results import Results
 
 app = typer.Typer(
@@ -41,7 +42,7 @@ def list_command(
 @app.command("run")
 def run_command(
     context: typer.Context,
-    target: Annotated[str, typer.Argument(help="A scenario's name or a script.")],
+    target: Annotated[str, typer.Argument(help="A scenario's name, a script or a study file.")],
     mechanisms: Annotated[
         list[str] | None,
         typer.Option(
@@ -58,8 +59,18 @@ def run_command(
         list[str] | None,
         typer.Option("--sweep", metavar="KEY=V1,V2,...", help="Repeatable: all combinations run."),
     ] = None,
-    reps: Annotated[int, typer.Option(help="Replications of each mechanism.")] = 10,
-    seed: Annotated[int, typer.Option(help="Chooses the random worlds.")] = 0,
+    reps: Annotated[int | None, typer.Option(help="Replications. Default: 10.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Chooses the worlds. Default: 0.")] = None,
+    precision: Annotated[
+        str | None,
+        typer.Option(help="Add replications until every interval's half-width is this: 0.5 or 2%."),
+    ] = None,
+    max_reps: Annotated[int | None, typer.Option(help="The cap for that. Default: 1000.")] = None,
+    timeout: Annotated[float | None, typer.Option(help="Seconds until a run fails.")] = None,
+    dask: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
+    replication: Annotated[
+        int | None, typer.Option(help="Run only this one, here, and store nothing.")
+    ] = None,
     metric: Annotated[str | None, typer.Option(help="Rank by this. Default: the first.")] = None,
     jobs: Annotated[int | None, typer.Option(help="Processes. Default: one a core.")] = None,
     out: Annotated[Path | None, typer.Option(help="Default: results/SCENARIO-N.")] = None,
@@ -67,27 +78,35 @@ def run_command(
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,
 ) -> None:
     """Run mechanisms on the same random worlds, and rank them."""
+    from .request import Request
     from .runner import run
 
     sweep = {
         key: [value.strip() for value in values.split(",")]
         for key, values in _pairs("--sweep", sweeps).items()
     }
+    asked = context.obj or target, mechanisms or None
+    if replication is not None:
+        return _run_alone(Request(*asked, _pairs("--set", settings), sweep, seed=seed), replication)
     with contextlib.redirect_stdout(sys.stderr):  # a plug-in's prints are not results
         results = run(
-            context.obj or target,
-            mechanisms or None,
+            *asked,
             parameters=_pairs("--set", settings),
             sweep=sweep,
             reps=reps,
             seed=seed,
             metric=metric,
+            precision=precision,
+            max_reps=max_reps,
+            timeout=timeout,
             jobs=jobs,
+            executor=dask,
+            isolate=True,
             out=out or True,
             report=not no_report,
             progress=True,
         )
-    _show(results, as_json)
+    return _show(results, as_json)
 
 
 @app.command("report")
@@ -103,6 +122,18 @@ def report_command(
     print(results)
 
 
+@app.command("export")
+def export_command(
+    folder: Annotated[Path, typer.Argument(help="The output folder of a study.")],
+    form: Annotated[str, typer.Option("--format", help="csv or parquet.")] = "csv",
+) -> None:
+    """Write the runs, the summary, the series and the findings into the study's folder."""
+    from .export import export_tables
+    from .results import load
+
+    print(*export_tables(load(folder), folder.expanduser(), form), sep="\n")
+
+
 app.command("schedule")(schedule_command)
 app.command("estimate")(estimate_command)
 
@@ -116,6 +147,23 @@ def main(scenario: "type[Scenario] | None" = None) -> NoReturn:
             arguments or ["--help"], prog_name="coordlab", standalone_mode=False, obj=scenario
         )
     )
+
+
+def _run_alone(request: "Request", replication: int) -> None:
+    from .outcome import run_once
+    from .plan import whole_number
+
+    request = request.with_file()
+    with contextlib.chdir(request.directory):
+        plan = request.plan()
+    for cell in plan.cells:
+        outcome = run_once(
+            cell.scenario, cell.mechanism, plan.seed, whole_number("replication", replication, 0)
+        )
+        if outcome.error:
+            print(outcome.error, end="", file=sys.stderr)
+            raise typer.Exit(FAILED)
+        print(json.dumps({"mechanism": cell.label, **cell.point, **outcome.metrics}))
 
 
 def _pairs(flag: str, items: list[str] | None) -> dict[str, str]:
@@ -136,9 +184,15 @@ def _show(results: "Results", as_json: bool) -> None:
     print(json.dumps(export.as_json(results), indent=1) if as_json else results)
     print(f"Results are in {results.folder}", file=sys.stderr)
     failures = results.failures
-    for number, (label, replication, *_, error) in enumerate(failures.values[:_FAILURES_SHOWN]):
+    for number, (label, replication, *_, seed, command, error) in enumerate(
+        failures.values[:_FAILURES_SHOWN]
+    ):
         cause = error.rstrip().splitlines()[-1] if number else "\n" + error.rstrip()
-        print(f"{label} failed in replication {replication}: {cause}", file=sys.stderr)
+        print(
+            f"{label} failed in replication {replication} of seed {seed}: {cause}", file=sys.stderr
+        )
+        if command:
+            print(f"to repeat it alone: {command}", file=sys.stderr)
     if len(failures):
-        print(f"{len(failures)} run(s) failed; the store has each traceback", file=sys.stderr)
+        print(f"{len(failures)} run(s) failed; failures.csv has each traceback", file=sys.stderr)
         raise typer.Exit(FAILED)

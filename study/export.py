@@ -8,6 +8,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from coordlab.sim import unknown_name
+
+from . import study_files
 from .folder import replacing
 from .results import Results
 
@@ -19,10 +22,50 @@ def write_outputs(results: Results, folder: Path, report: bool) -> None:
     write_csv(folder / "summary.csv", results.summary_rows())
     if any(standing.findings for standings in results.standings for standing in standings):
         write_csv(folder / "findings.csv", results.finding_rows())
+    record = results.record
+    if record.study:
+        defaults = {
+            key: value
+            for key, value in record.parameters.items()
+            if isinstance(value, str | int | float)
+        }
+        with replacing(folder / study_files.FILE_NAME) as draft:
+            draft.write_text(
+                study_files.study_text(record.study, defaults, folder), encoding="utf-8"
+            )
+    else:
+        (folder / study_files.FILE_NAME).unlink(missing_ok=True)
+    if len(failures := results.failures):
+        write_csv(folder / "failures.csv", [list(failures), *failures.to_numpy().tolist()])
+    else:
+        (folder / "failures.csv").unlink(missing_ok=True)
     if report:
         from .report import write_report
 
         write_report(results, folder)
+
+
+def export_tables(results: Results, folder: Path, format: str) -> list[Path]:
+    if format not in ("csv", "parquet"):
+        raise unknown_name("format", format, ("csv", "parquet"))
+    folder.mkdir(parents=True, exist_ok=True)
+    tables = {
+        "runs": results.run_rows,
+        "summary": results.summary_rows,
+        "series": results.series_rows,
+        "findings": results.finding_rows,
+    }
+    paths = [folder / f"{name}.{format}" for name in tables]
+    for path, (name, rows) in zip(paths, tables.items(), strict=True):
+        if format == "csv":
+            write_csv(path, rows())
+            continue
+        frame = getattr(results, name)
+        # A column of Parquet has one type, and a sweep may mix numbers with names.
+        mixed = [key for key in results.record.swept if frame[key].dtype == object]
+        with replacing(path) as draft:
+            frame.astype(dict.fromkeys(mixed, str)).to_parquet(draft, index=False)
+    return paths
 
 
 def write_csv(path: Path, rows: Iterable[Iterable[Any]]) -> None:

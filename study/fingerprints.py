@@ -40,6 +40,15 @@ def code_digest(cls: type) -> str:
     return _digest(json.dumps(_Walk(cls.__module__).value(cls)).encode())
 
 
+def user_modules(value: Configurable) -> list[str]:
+    """The user's own modules that its class and its settings use."""
+    walk = _Walk("")
+    walk.value(type(value))
+    for setting in value.settings().values():
+        walk.modules += user_modules(setting) if isinstance(setting, Configurable) else []
+    return walk.modules
+
+
 def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:16]
 
@@ -47,6 +56,7 @@ def _digest(content: bytes) -> str:
 class _Walk:
     def __init__(self, home: str) -> None:
         self._home = home.partition(".")[0]
+        self.modules: list[str] = []
         self._seen: dict[int, Any] = {}
 
     def value(self, value: Any) -> Any:
@@ -103,6 +113,7 @@ class _Walk:
             return name
         if not self._first_visit(value):
             return name
+        self.modules.append(name if is_module else value.__module__)
         if isinstance(value, FunctionType):
             scope = value.__globals__
             used = {key: scope[key] for key in _names(value.__code__) if key in scope}

@@ -18,7 +18,7 @@ _LOCK = ".lock"
 _HARMLESS = {_LOCK, ".DS_Store", "Thumbs.db"}
 
 
-def default_folder(record: Record) -> Path:
+def default_folder(record: Record, most_reps: int) -> Path:
     """`results/SCENARIO-N`: the first that this study continues, or else the first that is free."""
     name = re.sub(r"[^\w.-]+", "-", record.scenario).strip(".")
     for number in itertools.count(1):
@@ -28,7 +28,12 @@ def default_folder(record: Record) -> Path:
         with contextlib.suppress(InputError):
             stored = Store(folder / FILE_NAME).record() if (folder / FILE_NAME).exists() else None
             same_code = stored and stored.source == record.source
-            if stored and same_code and not record.conflict(stored) and record.extends(stored):
+            if (
+                stored
+                and same_code
+                and not record.conflict(stored)
+                and record.extends(stored, most_reps)
+            ):
                 break
     return folder
 
@@ -84,10 +89,7 @@ def _enter(store: Store, record: Record, folder: Path) -> None:
             raise InputError(f"{folder} holds another study: {conflict}; give --out a new folder")
         if stored.source != record.source:
             if any(store.missing(cell.key, record.reps) for cell in record.cells):
-                raise InputError(
-                    f"{folder} holds runs of another version of coordlab, which new runs must not "
-                    "be mixed with; give --out a new folder"
-                )
+                stored.check_extendable()
             warn(f"{folder} was computed by another version of coordlab and is shown as stored")
             record.source, record.versions = stored.source, stored.versions
             record.parameters, record.metrics = stored.parameters, stored.metrics
@@ -95,4 +97,3 @@ def _enter(store: Store, record: Record, folder: Path) -> None:
             warn(f"{folder} holds runs made with other versions of Python or of the libraries")
         record.inputs = stored.inputs | record.inputs
         record.mechanisms = record.mechanisms | stored.mechanisms
-    store.save_record(record)

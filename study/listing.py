@@ -14,6 +14,8 @@ def list_scenarios() -> str:
 
 def describe_scenario(scenario: type[Scenario]) -> str:
     mechanisms = {name: e.load() for name, e in mechanism_entries(scenario.families).items()}
+    mechanisms |= scenario.own_mechanisms()
+    usual = [str(getattr(each, "name", each)) for each in scenario.default_mechanisms]
     rows = [
         [name, ("Yardstick. " if cls.yardstick else "") + cls.summary()]
         for name, cls in mechanisms.items()
@@ -28,7 +30,7 @@ def describe_scenario(scenario: type[Scenario]) -> str:
         f"{scenario.name}: {scenario.summary()}",
         _grid(["parameter", "default", "meaning"], _settings(scenario)),
         _grid(["mechanism", "what it does"], rows),
-        f"Run by default: {', '.join(map(str, scenario.default_mechanisms)) or 'none'}",
+        f"Run by default: {', '.join(usual) or 'none'}",
         _grid(["option", "default", "of", "meaning"], options),
         _grid(["metric", "unit", "better", "meaning"], metrics),
     ]

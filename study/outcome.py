@@ -4,15 +4,22 @@ import json
 import math
 import time
 import traceback
-import warnings
-from collections.abc import Mapping
 from dataclasses import asdict
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from coordlab.sim import InputError, InputWarning, Mechanism, Scenario
+from coordlab.sim import (
+    InputError,
+    Mechanism,
+    Scenario,
+    Simulation,
+    collecting_warnings,
+    steady_state,
+)
+
+from .deadline import RunTimedOut, time_limit
 
 Metrics = dict[str, float | None]
 
@@ -27,31 +34,32 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def run_once(scenario: Scenario, mechanism: Mechanism, seed: int, replication: int) -> Outcome:
-    """Warnings are kept as a detail, so that the driver can show each once."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        outcome = _attempt(scenario, mechanism, seed, replication)
-    if messages := list(dict.fromkeys(str(warning.message) for warning in caught)):
-        outcome.details["warnings"] = json.dumps(messages)
-    return outcome
-
-
-def _attempt(scenario: Scenario, mechanism: Mechanism, seed: int, replication: int) -> Outcome:
+def run_once(
+    scenario: Scenario,
+    mechanism: Mechanism,
+    seed: int,
+    replication: int,
+    timeout: float | None = None,
+    last_words: IO[str] | None = None,
+) -> Outcome:
     """Bad input that shows while the simulation is built is raised. Other errors are reported."""
     start, sim = time.perf_counter(), None
     try:
-        sim = scenario.start_run(mechanism, seed, replication)
-        scenario.finish_run(sim)
-        metrics = _checked(scenario, scenario.measure(sim))
-        details: dict[str, Any] = {"series": sim.series} if sim.series else {}
-        if findings := scenario.findings(sim):
-            details["findings"] = {str(name): str(text) for name, text in findings.items()}
-        if replication == 0:
-            details["snapshot"] = asdict(scenario.snapshot(sim))
-        texts = {kind: json.dumps(data, default=_plain) for kind, data in details.items()}
+        with collecting_warnings() as warnings, time_limit(timeout, last_words):
+            sim = scenario.start_run(mechanism, seed, replication)
+            scenario.finish_run(sim)
+            metrics = measured(scenario, sim)
+            findings = {str(name): str(text) for name, text in scenario.findings(sim).items()}
+            snapshot = replication == 0 and asdict(scenario.snapshot(sim))
+        details = {
+            "series": sim.series,
+            "findings": findings,
+            "snapshot": snapshot,
+            "warnings": warnings,
+        }
+        texts = {kind: json.dumps(data, default=_plain) for kind, data in details.items() if data}
         return Outcome(replication, metrics, texts, None, time.perf_counter() - start)
-    except (Exception, SystemExit) as error:
+    except (Exception, SystemExit, RunTimedOut) as error:
         if sim is None and isinstance(error, InputError):
             raise
         return Outcome(replication, {}, {}, traceback.format_exc(), time.perf_counter() - start)
@@ -61,9 +69,14 @@ def _plain(value: Any) -> Any:
     return value.tolist()
 
 
-def _checked(scenario: Scenario, values: Mapping[str, Any]) -> Metrics:
-    metrics: Metrics = {metric.name: None for metric in scenario.all_metrics()}
-    for name, value in values.items():
+def measured(scenario: Scenario, sim: Simulation) -> Metrics:
+    """A finished run's checked metrics, with those of the steady state filled in."""
+    metrics: Metrics = {}
+    for metric in scenario.all_metrics():
+        points = sim.series.get(metric.steady_state_of, ())
+        steady = steady_state([value for _, value in points]) if points else None
+        metrics[metric.name] = steady.mean if steady else None
+    for name, value in scenario.measure(sim).items():
         if name not in metrics:
             raise ValueError(f"scenario {scenario.name} measured {name!r}, which is not in metrics")
         if isinstance(value, Integral | np.bool_):

@@ -13,7 +13,6 @@ from coordlab.sim import (
     Mechanism,
     Scenario,
     find_class,
-    load_mechanism,
     name_hint,
     record_reads,
     scenario_entries,
@@ -83,7 +82,7 @@ def make_plan(
     fixed = {key: value for key, value in (own | dict(parameters)).items() if key not in values}
     choices = _label(cls.default_mechanisms if mechanisms is None else mechanisms, cls)
     for choice in choices.values():
-        load_mechanism(choice, cls.families)  # a wrong name should not wait for a slow world
+        cls.find_mechanism(choice)  # a wrong name should not wait for a slow world
     scenarios: dict[tuple[int, ...], Scenario] = {}
     inputs: dict[str, str] = {}
     cells = []

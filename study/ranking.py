@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .record import Record, StoredCell
-from .statistics import ALPHA, Estimate, estimate, holm, paired_difference
+from .statistics import ALPHA, Estimate, estimate, holm, holm_levels, paired_difference
 from .store import Store
 
 BEST, WORSE, UNDECIDED = "best", "worse", "cannot tell yet"
@@ -27,6 +27,7 @@ class Standing:
     rank: int | None = None  # a yardstick has none
     verdict: str = ""
     p_value: float = math.nan  # of the difference from the leader, after Holm's correction
+    level: float = ALPHA  # the error rate at which the correction judged it
     differences: dict[str, Estimate] = field(default_factory=dict)
     findings: dict[str, str] = field(default_factory=dict)  # of the first replication
     changes: dict[str, Estimate] = field(default_factory=dict)  # from the sweep's first point
@@ -37,6 +38,13 @@ class Standing:
 
     def estimate(self, metric: str) -> Estimate:
         return estimate(self.values.get(metric, ()))
+
+    def holm_interval(self, metric: str) -> tuple[float, float]:
+        if math.isnan(self.p_value):
+            return math.nan, math.nan
+        difference = self.differences[metric]
+        half = difference.half_width(self.level)
+        return difference.mean - half, difference.mean + half
 
     def minus(self, other: "Standing") -> dict[str, Estimate]:
         return {key: paired_difference(own, other.values[key]) for key, own in self.values.items()}
@@ -98,10 +106,10 @@ def _judge(standings: list[Standing], metric: str, sign: int) -> None:
         paired_difference(second.values[metric], first.values[metric])
         for first, second in itertools.combinations(standings, 2)
     ]
-    for standing, test, p_value in zip(
-        others, tests, holm([t.p_value for t in tests]), strict=False
-    ):
-        standing.p_value = p_value
+    p_values = [test.p_value for test in tests]
+    corrected = zip(others, tests, holm(p_values), holm_levels(p_values), strict=False)
+    for standing, test, p_value, level in corrected:
+        standing.p_value, standing.level = p_value, level
         standing.verdict = WORSE if p_value < ALPHA and sign * test.mean > 0 else UNDECIDED
     leader.verdict = BEST if all(other.verdict == WORSE for other in others) else UNDECIDED
 

@@ -2,15 +2,15 @@
 
 import json
 import platform
-import shlex
 from dataclasses import asdict, dataclass
 from importlib import metadata
 from typing import Any
 
-from coordlab.sim import Metric, source_digest
+from coordlab.sim import InputError, Metric, source_digest, split_options
 
 from .fingerprints import code_digest, describe
 from .plan import Plan
+from .study_files import study_command
 
 _PACKAGES = ("coordlab", "mesa", "simpy", "networkx", "numpy", "scipy", "numba", "topohub")
 
@@ -42,7 +42,7 @@ class Record:
     inputs: dict[str, str]
     source: str
     versions: dict[str, str]
-    command: str
+    study: dict[str, Any] | None  # as a study file has it, unless it holds objects
 
     @property
     def metric(self) -> Metric:
@@ -61,6 +61,36 @@ class Record:
         """The cells at each point of the sweep."""
         width = len(self.labels)
         return [self.cells[start : start + width] for start in range(0, len(self.cells), width)]
+
+    @property
+    def command(self) -> str:
+        return study_command(self.study) if self.study else ""
+
+    def command_for(self, cell: StoredCell, replication: int) -> str:
+        """The command that repeats one run alone."""
+        if not self.study:
+            return ""
+        mechanisms, point = self.study["mechanisms"], json.loads(cell.key)[1]
+        typed = mechanisms[cell.label] if isinstance(mechanisms, dict) else cell.label
+        prefixes = f"{self.mechanisms[cell.key]['name']}.", f"{split_options(typed)[0]}."
+        given = self.study["parameters"] | point
+        own = {
+            key: value for key, value in given.items() if "." not in key or key.startswith(prefixes)
+        }
+        alone = {"mechanisms": [typed], "parameters": own, "sweep": {}}
+        return study_command(self.study | alone, replication)
+
+    def set_reps(self, reps: int) -> None:
+        self.reps = reps
+        if self.study:
+            self.study["reps"] = reps
+
+    def check_extendable(self) -> None:
+        if self.source != source_digest():
+            raise InputError(
+                "the folder holds runs of another version of coordlab, which new runs must not be "
+                "mixed with; give --out a new folder"
+            )
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), indent=1)
@@ -97,10 +127,10 @@ class Record:
                 return f"the code or the options of {cell.label} have changed"
         return None
 
-    def extends(self, stored: "Record") -> bool:
+    def extends(self, stored: "Record", most_reps: int) -> bool:
         """Whether this study asks for every run that the stored one did."""
         keys = {cell.key for cell in self.cells}
-        return self.reps >= stored.reps and all(cell.key in keys for cell in stored.cells)
+        return most_reps >= stored.reps and all(cell.key in keys for cell in stored.cells)
 
 
 def _agrees(new: Any, old: Any) -> bool:
@@ -113,8 +143,7 @@ def _agrees(new: Any, old: Any) -> bool:
     return bool(new == old)
 
 
-def record_of(plan: Plan, target: str | None) -> Record:
-    """`target` is what names the scenario on a command line, if anything does."""
+def record_of(plan: Plan, study: dict[str, Any] | None) -> Record:
     scenario = plan.cells[0].scenario
     settings = {key: value for key, value in scenario.settings().items() if key not in plan.sweep}
     record = Record(
@@ -136,24 +165,6 @@ def record_of(plan: Plan, target: str | None) -> Record:
         source=source_digest(),
         versions={"python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},
-        command=_command(plan, target) if target else "",
+        study=study,
     )
     return Record.from_json(record.to_json())  # so that it compares equal to a stored one
-
-
-def _command(plan: Plan, target: str) -> str:
-    """The command that repeats the study, or nothing if it holds objects."""
-    swept = [value for values in plan.sweep.values() for value in values]
-    values = [describe(value) for value in (*plan.parameters.values(), *swept)]
-    if not all(isinstance(v, str | int | float | None) and str(v)[:1] != "<" for v in values):
-        return ""
-    words = ["coordlab", "run", target]
-    for label in dict.fromkeys(cell.label for cell in plan.cells):
-        words += ["-m", label]
-    for key, value in plan.parameters.items():
-        words += ["--set", f"{key}={value}"]
-    for key, each in plan.sweep.items():
-        words += ["--sweep", f"{key}={','.join(map(str, each))}"]
-    if plan.ranked_by != plan.cells[0].scenario.metrics[0].name:
-        words += ["--metric", plan.ranked_by]
-    return shlex.join([*words, "--reps", str(plan.reps), "--seed", str(plan.seed)])

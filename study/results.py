@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 _SUMMARY = (
     *("metric", "n", "mean", "low", "high", "difference", "difference_low", "difference_high"),
     *("change", "change_low", "change_high"),
+    *("holm_low", "holm_high"),
     *("p_holm", "from_bound", "rank", "verdict", "yardstick", "diverged_runs", "failed_runs"),
 )
 
@@ -56,14 +57,7 @@ class Results:
     @cached_property
     def series(self) -> pd.DataFrame:
         """Every recorded value, with the run that it belongs to."""
-        rows = [
-            [*self._name(cell, replication), name, time, value]
-            for cell in self.record.cells
-            for replication, series in self.store.details(cell.key, "series", self.record.reps)
-            for name, points in series.items()
-            for time, value in points
-        ]
-        return pd.DataFrame(rows, columns=[*self._name_columns, "series", "time", "value"])
+        return _frame(self.series_rows())
 
     @cached_property
     def findings(self) -> pd.DataFrame:
@@ -74,12 +68,17 @@ class Results:
     def failures(self) -> pd.DataFrame:
         """The runs that raised an error or killed their worker, each with its traceback."""
         rows = [
-            [*self._name(cell, replication), error]
+            [
+                *self._name(cell, replication),
+                self.record.seed,
+                self.record.command_for(cell, replication),
+                error,
+            ]
             for cell in self.record.cells
             for replication, _, error in self.store.runs(cell.key, self.record.reps)
             if error is not None
         ]
-        return pd.DataFrame(rows, columns=[*self._name_columns, "error"])
+        return pd.DataFrame(rows, columns=[*self._name_columns, "seed", "command", "error"])
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -107,6 +106,19 @@ class Results:
             for replication, metrics, _ in self.store.runs(cell.key, self.record.reps):
                 yield [*self._name(cell, replication), *map(metrics.get, names)]
 
+    def series_rows(self) -> Iterator[list[Any]]:
+        yield [*self._name_columns, "series", "time", "value"]
+        for cell in self.record.cells:
+            for replication, series in self.store.details(cell.key, "series", self.record.reps):
+                for name, points in series.items():
+                    yield from ([*self._name(cell, replication), name, *point] for point in points)
+
+    def export(self, folder: str | Path, format: Literal["csv", "parquet"] = "csv") -> list[Path]:
+        """Write `runs`, `summary`, `series` and `findings` into a folder."""
+        from .export import export_tables
+
+        return export_tables(self, Path(folder).expanduser(), format)
+
     def finding_rows(self) -> Iterator[list[Any]]:
         yield [*self._name_columns, "finding", "text"]
         for cell in self.record.cells:
@@ -127,8 +139,8 @@ class Results:
             for each in (own, standing.differences.get(name), standing.changes.get(name)):
                 mean, half = (each.mean, each.half_width()) if each else (math.nan, math.nan)
                 numbers += [mean, mean - half, mean + half]
-            ranked = standing.p_value, standing.from_bound(first)
-            numbers += ranked if name == first else (math.nan, math.nan)
+            ranked = [*standing.holm_interval(first), standing.p_value, standing.from_bound(first)]
+            numbers += ranked if name == first else [math.nan] * len(ranked)
             yield [
                 *(cell.label, *cell.point.values(), name, own.n, *numbers, standing.rank),
                 *(standing.verdict, cell.yardstick, standing.diverged, standing.failed),

@@ -1,26 +1,34 @@
 """A whole study, from the request to the output folder."""
 
 import contextlib
+import math
 import sys
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, Literal
 
 import loky
 
-from coordlab.sim import sharing_results, warn
+from coordlab.sim import InputError, warn
 
 from .dispatch import carry_out
 from .export import write_outputs
 from .folder import default_folder, open_folder
 from .outcome import Outcome
-from .plan import Choices, Plan, Target, make_plan, whole_number
+from .parcels import Packer
+from .plan import Choices, Plan, Target, whole_number
+from .precision import LEAST_REPS, Precision, more_reps
 from .progress import progress_bar
-from .record import record_of
+from .ranking import rank_all
+from .record import Record, record_of
+from .request import Request
 from .results import Results
 from .store import Store
+from .workers import Place, Seat, Worker, dask_executor
 
 _WARNINGS_SHOWN = 5
+_USUAL_MAX_REPS = 1000
 
 
 def run(
@@ -29,38 +37,63 @@ def run(
     *,
     parameters: Mapping[str, Any] | None = None,
     sweep: Mapping[str, Iterable[Any]] | None = None,
-    reps: int = 10,
-    seed: int = 0,
+    reps: int | None = None,
+    seed: int | None = None,
     metric: str | None = None,
+    precision: float | str | None = None,
+    max_reps: int | None = None,
+    timeout: float | None = None,
     jobs: int | None = None,
+    executor: Executor | str | None = None,
+    isolate: bool = False,
     out: str | Path | Literal[True] | None = None,
     report: bool = True,
     progress: bool | None = None,
 ) -> Results:
-    """Run every mechanism on the same `reps` random worlds, at every point of the sweep.
+    """Run every mechanism on the same `reps` (10) random worlds, at every point of the sweep.
 
-    `scenario` is a name, a script, a class or an instance, and so is each mechanism; a dictionary
-    gives mechanisms labels. `metric` ranks them in place of the scenario's first.
-    `jobs` is the number of processes, by default one for each core.
+    `scenario` is a name, a script, a class, an instance or a study file. A mechanism is a name, a
+    class or an instance; a dictionary gives them labels. `metric` ranks them in place of the first.
+    `precision`, such as 0.5 or "2%", adds replications up to `max_reps`. `timeout` is per run.
+
+    `jobs` is the number of processes, by default one for each core. One job runs in this process,
+    unless there is a timeout or `isolate` asks for a worker. `executor` is any executor or the
+    address of a Dask scheduler; `jobs` is then the number of batches that are under way at once.
+
     Without `out` nothing is written; True picks `results/SCENARIO-N`. A folder that holds part of
     the same study is continued. Progress is shown by default if standard error is a terminal.
     """
-    jobs = loky.cpu_count() if jobs is None else whole_number("jobs", jobs, least=1)
-    with sharing_results():
-        plan = make_plan(scenario, mechanisms, parameters or {}, sweep or {}, reps, seed, metric)
-    record = record_of(plan, _typed_as(scenario, mechanisms))
-    folder = None
+    wishes = reps, seed, metric, precision, max_reps, timeout
+    request = Request(scenario, mechanisms, parameters or {}, sweep or {}, *wishes).with_file()
+    jobs = None if jobs is None else whole_number("jobs", jobs, least=1)
+    goal, most = _stopping_rule(request)
     with contextlib.ExitStack() as stack:
+        with contextlib.chdir(request.directory):
+            plan = request.plan()
+            plan.reps = max(plan.reps, min(LEAST_REPS, most)) if goal else plan.reps
+            record = record_of(plan, request.as_written(plan))
+        places = _places(stack, plan, executor, jobs, isolate or request.timeout is not None)
+        folder = None
         if out is None:
             store = Store()
-            store.save_record(record)
         else:
-            folder = default_folder(record) if out is True else Path(out).expanduser()
+            usual = default_folder(record, most if goal else plan.reps) if out is True else out
+            folder = Path(usual).expanduser()
             store = stack.enter_context(open_folder(folder, record))
-        _fill(store, plan, jobs, sys.stderr.isatty() if progress is None else progress)
+        shown = sys.stderr.isatty() if progress is None else progress
+        while True:
+            store.save_record(record)
+            with contextlib.chdir(request.directory):
+                _fill(store, plan, record, request.timeout, places, shown)
+            shortfall = goal.shortfall(rank_all(record, store), record.ranked_by) if goal else 0
+            if shortfall <= 1 or record.reps >= most:
+                break
+            record.set_reps(more_reps(record.reps, shortfall, most))
         results = Results(record, store, folder)
         if folder:
             write_outputs(results, folder, report)
+    if shortfall > 1:
+        warn(f"at {record.reps} replications an interval is still {shortfall:.2g} times too wide")
     for message in results.warnings[:_WARNINGS_SHOWN]:
         warn(message)
     if more := len(results.warnings[_WARNINGS_SHOWN:]):
@@ -68,25 +101,66 @@ def run(
     return results
 
 
-def _fill(store: Store, plan: Plan, jobs: int, progress: bool) -> None:
+def _stopping_rule(request: Request) -> tuple[Precision | None, int]:
+    if request.timeout is not None and not 0 < request.timeout < math.inf:
+        raise InputError(f"timeout={request.timeout}: give a number of seconds above 0")
+    if request.max_reps is None:
+        most = _USUAL_MAX_REPS
+    elif request.precision is None:
+        raise InputError("max_reps has no effect without precision; set that too, or set reps")
+    else:
+        most = whole_number("max_reps", request.max_reps, least=2)
+    return None if request.precision is None else Precision.of(request.precision), most
+
+
+def _places(
+    stack: contextlib.ExitStack,
+    plan: Plan,
+    executor: Executor | str | None,
+    jobs: int | None,
+    isolate: bool,
+) -> list[Place]:
+    """A worker's process starts only when it gets its first batch."""
+    packer, threads = Packer(with_modules=executor is not None), loky.cpu_count()
+    if isinstance(executor, str):
+        executor, threads = stack.enter_context(dask_executor(executor))
+    places: list[Place] = [Place()]
+    if executor is not None:
+        places = [Seat(executor, packer) for _ in range(jobs or 2 * threads)]
+    elif (jobs or threads) > 1 or (isolate and _can_travel(plan, packer)):
+        places = [Worker(packer) for _ in range(min(jobs or threads, len(plan.cells) * plan.reps))]
+    for place in places:
+        stack.callback(place.close)
+    return places
+
+
+def _can_travel(plan: Plan, packer: Packer) -> bool:
+    try:
+        return all(
+            packer.pack(cell.scenario) and packer.pack(cell.mechanism) for cell in plan.cells
+        )
+    except InputError:
+        return False
+
+
+def _fill(
+    store: Store,
+    plan: Plan,
+    record: Record,
+    timeout: float | None,
+    places: list[Place],
+    shown: bool,
+) -> None:
     cells = {cell.key: cell for cell in plan.cells}.values()
-    total = len(cells) * plan.reps
-    left = sum(len(store.missing(cell.key, plan.reps)) for cell in cells)
-    with progress_bar(total, total - left, progress) as advance:
+    total = len(cells) * record.reps
+    left = sum(len(store.missing(cell.key, record.reps)) for cell in cells)
+    if left:
+        record.check_extendable()
+    with progress_bar(total, total - left, shown) as advance:
 
         def deliver(key: str, outcomes: list[Outcome]) -> None:
             store.add(key, outcomes)
             advance(len(outcomes))
 
-        pending = ((cell, store.missing(cell.key, plan.reps)) for cell in cells)
-        carry_out(pending, plan.seed, 0 if jobs == 1 else min(jobs, left), deliver)
-
-
-def _typed_as(scenario: Target, mechanisms: Choices | None) -> str | None:
-    """The scenario as a command line names it, if the whole study can be typed."""
-    names = [mechanisms] if isinstance(mechanisms, str) else mechanisms or []
-    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
-        return None
-    if isinstance(scenario, type) and scenario.__module__ == "__main__":
-        return f"{sys.argv[0]}:{scenario.__name__}" if sys.argv[0].endswith(".py") else None
-    return str(scenario) if isinstance(scenario, str | Path) else None
+        pending = ((cell, store.missing(cell.key, record.reps)) for cell in cells)
+        carry_out(pending, plan.seed, timeout, places, deliver)

@@ -53,3 +53,17 @@ def holm(p_values: Sequence[float]) -> list[float]:
     adjusted = np.empty(len(order))
     adjusted[order] = np.minimum(np.maximum.accumulate(steps), 1.0)
     return [float(value) for value in adjusted]
+
+
+def holm_levels(p_values: Sequence[float]) -> list[float]:
+    """For each test, the error rate at which Holm's procedure judged it, or at which it stopped.
+
+    An interval at that rate leaves out 0 exactly if the procedure rejects.
+    """
+    levels, left = [ALPHA] * len(p_values), len(p_values)
+    stopped = False
+    for test in np.argsort(p_values, kind="stable"):
+        levels[test] = ALPHA / left
+        stopped = stopped or p_values[test] >= levels[test]
+        left -= not stopped
+    return levels

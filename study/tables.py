@@ -12,7 +12,7 @@ from rich.text import Text
 
 from .ranking import BEST, UNDECIDED, Standing
 from .record import Record
-from .statistics import Estimate, paired_difference
+from .statistics import ALPHA, Estimate, paired_difference
 
 
 class RankedTable(NamedTuple):
@@ -44,7 +44,9 @@ def ranked_table(record: Record, standings: list[Standing]) -> RankedTable:
         "mechanism": [each.cell.label for each in standings],
         "verdict": [each.verdict for each in standings],
         f"{first.name} (95%)": [_result(each, first.name) for each in standings],
-        "vs leader (95%)": [_interval(each.differences.get(first.name), "+") for each in standings],
+        "vs leader (Holm)": [
+            _interval(each.differences.get(first.name), "+", each.level) for each in standings
+        ],
         "vs first point (95%)": [_interval(s.changes.get(first.name), "+") for s in standings],
         "vs bound": [_from_bound(each, first.name) for each in standings],
     }
@@ -87,10 +89,10 @@ def _result(standing: Standing, metric: str) -> str:
     return _interval(own) + (f" (n={own.n})" if 0 < own.n < standing.runs + standing.failed else "")
 
 
-def _interval(value: Estimate | None, sign: str = "") -> str:
+def _interval(value: Estimate | None, sign: str = "", level: float = ALPHA) -> str:
     if value is None or not value.n:
         return ""
-    half = value.half_width()
+    half = value.half_width(level)
     if not half > 0:
         return _rounded(value.mean, sign) + (" ± 0" if half == 0 else "")
     decimals = max(1 - math.floor(math.log10(half)), 0)  # two digits of the half-width

@@ -1,27 +1,35 @@
-"""Places where runs are carried out: this process, or a worker process of its own."""
+"""Places where runs are carried out. Each takes one batch at a time."""
 
+import contextlib
+import faulthandler
 import os
-import pickle
 import signal
 import sys
+import tempfile
 import threading
 import time
-from concurrent.futures import Future
+from collections.abc import Iterator
+from concurrent.futures import Executor, Future
+from pathlib import Path
 from typing import Any, NamedTuple
 
-import cloudpickle
 import loky
 
-from coordlab.sim import InputError, Mechanism, Scenario
+from coordlab.sim import InputError, Mechanism, Scenario, source_digest
 
+from . import parcels
 from .outcome import Outcome, run_once
+from .parcels import Packer, Parcel, run_parcel
 
 # Each worker has one core, so its libraries must not start a thread for every core.
 _ONE_THREAD = {
     f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
 } | {"VECLIB_MAXIMUM_THREADS": "1"}
 
-_scenario: Scenario  # in a worker, the one that it was last sent
+_ALWAYS_SENT_BYTES = 20_000
+_CONNECT_SECONDS = 10
+
+Reply = Future[list[Outcome] | None]
 
 
 class Batch(NamedTuple):
@@ -32,72 +40,103 @@ class Batch(NamedTuple):
     mechanism: Mechanism
     seed: int
     replications: list[int]
+    timeout: float | None
 
 
-class InProcess:
-    def submit(self, batch: Batch) -> Future[list[Outcome]]:
-        future: Future[list[Outcome]] = Future()
-        future.set_result(
-            [run_once(batch.scenario, batch.mechanism, batch.seed, r) for r in batch.replications]
-        )
-        return future
+class Place:
+    """This process."""
+
+    def submit(self, batch: Batch, with_scenario: bool = False) -> Reply:
+        _, scenario, mechanism, seed, replications, timeout = batch
+        reply: Reply = Future()
+        reply.set_result([run_once(scenario, mechanism, seed, r, timeout) for r in replications])
+        return reply
+
+    def recover(self, error: BaseException) -> str:
+        """Get ready for more after a batch was lost, and say what happened."""
+        return f"The worker process died: {type(error).__name__}: {' '.join(str(error).split())}"
 
     def close(self) -> None:
-        """There is nothing to stop."""
+        """Give up what is under way."""
 
 
-class Worker:
+class Seat(Place):
+    """A share of an executor."""
+
+    def __init__(self, executor: Executor, packer: Packer) -> None:
+        self._executor, self._packer = executor, packer
+        self._reply: Reply = Future()
+
+    def submit(self, batch: Batch, with_scenario: bool = False) -> Reply:
+        (digest, scenario), (_, mechanism) = map(self._packer.pack, batch[1:3])
+        sent = scenario if with_scenario or len(scenario) < _ALWAYS_SENT_BYTES else None
+        parcel = Parcel(digest, sent, mechanism, source_digest(), *batch[3:])
+        self._reply = self._executor.submit(run_parcel, parcel)
+        return self._reply
+
+    def close(self) -> None:
+        self._reply.cancel()
+
+
+class Worker(Seat):
     """A pool of one process, so that a crash takes no other run with it."""
 
-    def __init__(self) -> None:
-        self._pool: Any = None
-        self._holds: Scenario | None = None
+    def __init__(self, packer: Packer) -> None:
+        handle, name = tempfile.mkstemp(prefix="coordlab-")
+        os.close(handle)
+        self._last_words = Path(name)
+        super().__init__(self._new_pool(), packer)
 
-    def submit(self, batch: Batch) -> Future[list[Outcome]]:
-        # A prepared world may be large, so it travels only when the worker changes worlds.
-        scenario = None if batch.scenario is self._holds else _pack(batch.scenario)
-        mechanism = _pack(batch.mechanism)
-        if self._pool is None:
-            self._pool = loky.ProcessPoolExecutor(
-                1, initializer=_settle_in, initargs=(os.getpid(),), env=_ONE_THREAD
-            )
-        self._holds = batch.scenario
-        future: Future[list[Outcome]] = self._pool.submit(
-            _run_batch, scenario, mechanism, batch.seed, batch.replications
-        )
-        return future
+    def recover(self, error: BaseException) -> str:
+        self._stop()
+        self._executor = self._new_pool()
+        words = self._last_words.read_text(errors="replace")
+        if words.startswith("Timeout"):
+            return f"{words}RunTimedOut: the run passed its timeout"
+        return words + super().recover(error)
 
     def close(self) -> None:
-        """Kill the process. The next batch starts a new one."""
-        if self._pool is not None:
-            self._pool.shutdown(kill_workers=True)
-        self._pool = self._holds = None
+        self._stop()
+        self._last_words.unlink(missing_ok=True)
+
+    def _new_pool(self) -> Any:
+        arguments = os.getpid(), self._last_words
+        return loky.ProcessPoolExecutor(
+            1, initializer=_settle_in, initargs=arguments, env=_ONE_THREAD
+        )
+
+    def _stop(self) -> None:
+        self._executor.shutdown(kill_workers=True)  # type: ignore[call-arg]
 
 
-def _pack(value: Scenario | Mechanism) -> bytes:
+@contextlib.contextmanager
+def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
+    """A Dask cluster as an executor, and the number of its threads."""
     try:
-        return bytes(cloudpickle.dumps(value))
-    except Exception as error:
-        raise InputError(f"cannot send {value.name} to a worker ({error}); use --jobs 1") from error
+        from distributed import Client
+    except ImportError:
+        raise InputError('--dask needs the extra of that name: pip install ".[dask]"') from None
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {address} ({error}); start one") from None
+    with client:
+        if not client.nthreads():
+            print(f"waiting for a worker to join {address}", file=sys.stderr)
+            client.wait_for_workers(1)
+        yield client.get_executor(pure=False), sum(client.nthreads().values())
 
 
-def _settle_in(driver: int) -> None:
+def _settle_in(driver: int, last_words: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the driver decides what Ctrl-C ends
     sys.stdout = sys.stderr  # standard output is for results
-    threading.Thread(target=_exit_without, args=(driver,), daemon=True).start()
+    parcels.last_words = last_words.open("w")
+    faulthandler.enable(parcels.last_words)
+    threading.Thread(target=_exit_without, args=(driver, last_words), daemon=True).start()
 
 
-def _exit_without(driver: int) -> None:
+def _exit_without(driver: int, last_words: Path) -> None:
     while os.name != "posix" or os.getppid() == driver:
         time.sleep(0.5)
+    last_words.unlink(missing_ok=True)
     os._exit(1)
-
-
-def _run_batch(
-    scenario: bytes | None, mechanism: bytes, seed: int, replications: list[int]
-) -> list[Outcome]:
-    global _scenario
-    if scenario is not None:
-        _scenario = pickle.loads(scenario)
-    rule = pickle.loads(mechanism)
-    return [run_once(_scenario, rule, seed, each) for each in replications]

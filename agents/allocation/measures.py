@@ -20,6 +20,8 @@ METRICS = (
     ),
     Metric("messages_per_task", _PER_TASK, "lower", "All messages over all arrivals", True),
     *(Metric(f"{topic}_messages", _PER_TASK, "lower", f"Those for {topic}") for topic in _TOPICS),
+    Metric("steady_service_time", _TIME, "lower", "After the warm-up, by MSER-5", bounded=True),
+    Metric("warm_up", _TIME, "lower", "Where MSER-5 cut the run"),
     Metric("convergence_time", _TIME, "lower", "Start of the first ten steady windows"),
     Metric("service_time_at_convergence", _TIME, "lower", "Mean over those ten windows"),
     Metric("messages_at_convergence", _PER_TASK, "lower", "Mean over those ten windows"),
@@ -65,6 +67,7 @@ def measure_tasks(sim: TaskSimulation) -> dict[str, float | None]:
     values["service_time"] = totals.mean_service_time
     if last_tenth := monitor.checkpoints.get(0.9):
         values["final_service_time"] = totals.since(last_tenth.totals).mean_service_time
+    values["steady_service_time"], values["warm_up"] = monitor.steady_state() or (None, None)
     if convergence := monitor.convergence:
         values.update(
             convergence_time=convergence.time,

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from coordlab.sim import steady_state
+
 if TYPE_CHECKING:
     from .simulation import TaskSimulation
 
@@ -52,6 +54,7 @@ class Convergence(NamedTuple):
     cluster_size: float | None
 
 
+_SLICES = 200
 STEADY_WINDOWS = 10
 STEADY_DEVIATION = 0.025
 
@@ -66,6 +69,8 @@ class Monitor:
         self._windows_closed = 0
         self._readings = deque([(Totals(), self.cluster_size())], maxlen=STEADY_WINDOWS + 1)
         sim.every(sim.interval, self.catch_up)
+        self._slices = [Totals()]
+        sim.every(horizon / _SLICES, self._close_slice)
         for share in (0.5, 0.75, 0.9):
             sim.at(share * horizon, self._keep_checkpoint, share)
 
@@ -103,6 +108,18 @@ class Monitor:
                 sim.record(name, value)
         if self.convergence is None and len(self._readings) > STEADY_WINDOWS:
             self._test_convergence()
+
+    def steady_state(self) -> tuple[float, float] | None:
+        """The mean service time after the warm-up, and when that ended."""
+        readings = pairwise([*self._slices, self.totals()])
+        spans = [(a.time, b.since(a)) for a, b in readings if b.finished > a.finished]
+        means = [span.service_time / span.finished for _, span in spans]
+        steady = steady_state(means, [span.finished for _, span in spans])
+        return (steady.mean, spans[steady.warm_up][0]) if steady else None
+
+    def _close_slice(self) -> None:
+        if len(self._slices) < _SLICES:
+            self._slices.append(self.totals())
 
     def _keep_checkpoint(self, share: float) -> None:
         self.checkpoints[share] = self.checkpoint()

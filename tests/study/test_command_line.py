@@ -21,7 +21,7 @@ def test_list_names_scenarios_parameters_mechanisms_and_metrics(cli):
 
 
 def test_a_run_fills_its_folder(cli):
-    ending = cli("run", "tasks", *SMALL, "--jobs", 1, "-m", "wpl", "-m", "self-org:max_size=4")
+    ending = cli("run", "tasks", *SMALL, "--jobs", 2, "-m", "wpl", "-m", "self-org:max_size=4")
     assert ending.status == 0
     assert "The bound on service_time is" in ending.out
     out = Path("results/tasks-1")

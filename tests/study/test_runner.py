@@ -1,3 +1,4 @@
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -86,6 +87,20 @@ def test_a_folder_with_other_files_or_another_writer_is_refused(write):
         study()
 
 
+def test_a_store_of_format_1_opens_whole(cli):
+    Path("old").mkdir()
+    with closing(sqlite3.connect("old/results.sqlite")) as db:
+        db.executescript((Path(__file__).parent / "stored" / "format-1.sql").read_text())
+        stored = [
+            json.loads(row[0])["performance"] for row in db.execute("SELECT metrics FROM runs")
+        ]
+    results = load("old")
+    assert sorted(results.runs["performance"]) == sorted(stored)
+    assert (len(results.series), len(results.findings)) == (4 * 3, 4 * 2)
+    assert cli("report", "old").status == 0
+    assert Path("old/figures/network.png").exists()
+
+
 def test_a_newer_format_is_refused(folder):
     study()
     with closing(sqlite3.connect("out/results.sqlite")) as db:
@@ -95,7 +110,7 @@ def test_a_newer_format_is_refused(folder):
 
 
 @pytest.mark.parametrize(
-    ("trouble", "jobs", "cause"), [("raise", 1, "ZeroDivisionError"), ("crash", 2, "process died")]
+    ("trouble", "jobs", "cause"), [("raise", 1, "ZeroDivisionError"), ("crash", 1, "process died")]
 )
 def test_a_failed_run_is_recorded_and_the_others_go_on(cli, trouble, jobs, cause):
     options = ["--reps", 20, "--jobs", jobs, "--out", "out", "--no-report"]
@@ -106,3 +121,5 @@ def test_a_failed_run_is_recorded_and_the_others_go_on(cli, trouble, jobs, cause
     results = load("out")
     assert results.failures["replication"].tolist() == [1]
     assert results.runs["cost"].count() == 19
+    assert results.failures["command"][0] in ending.err
+    assert cause in Path("out/failures.csv").read_text()

@@ -49,6 +49,8 @@ class Toy(Scenario):
             os._exit(3)
         if trouble == "hang":
             time.sleep(600)
+        while trouble == "spin":
+            pass
         if trouble == "raise":
             sim.at(1, lambda: 1 / 0)
         shared = self.spread * sim.stream("world").normal()

@@ -1,0 +1,52 @@
+"""How many replications it takes until the intervals are narrow enough."""
+
+import math
+from typing import NamedTuple
+
+from coordlab.sim import InputError
+
+from .ranking import Standing
+
+LEAST_REPS = 5  # fewer give so rough a deviation that a study would often stop by luck
+
+
+class Precision(NamedTuple):
+    """A half-width, in the metric's unit or as a share of the leader's mean."""
+
+    amount: float
+    relative: bool
+
+    @classmethod
+    def of(cls, given: float | str) -> "Precision":
+        text = str(given).strip()
+        try:
+            amount = float(text.removesuffix("%"))
+        except ValueError:
+            amount = math.nan
+        if not 0 < amount < math.inf:
+            raise InputError(f"precision={given}: give a half-width above 0, as in 0.5 or 2%")
+        return cls(amount / 100, True) if text.endswith("%") else cls(amount, False)
+
+    def shortfall(self, points: list[list[Standing]], metric: str) -> float:
+        """The widest interval of a mean or a paired difference, over the one that is wanted.
+
+        Mechanisms that diverged or have no result do not count: more runs would not help them.
+        """
+        worst = 0.0
+        for standings in points:
+            stable = [
+                each for each in standings if not each.diverged and each.estimate(metric).n > 1
+            ]
+            for each in stable:
+                wanted = self.amount * (
+                    abs(stable[0].estimate(metric).mean) if self.relative else 1
+                )
+                for found in filter(None, (each.estimate(metric), each.differences.get(metric))):
+                    if (half := found.half_width()) > 0:
+                        worst = max(worst, half / wanted if wanted else math.inf)
+        return worst
+
+
+def more_reps(reps: int, shortfall: float, most: int) -> int:
+    """An interval narrows with the root of the runs. Doubling at most limits a bad guess."""
+    return min(math.ceil(reps * min(max(shortfall**2, 1.1), 2)), most)
