@@ -86,7 +86,7 @@ def find_class(name: str, base: type[Base], entries: Mapping[str, Any]) -> type[
         if name not in entries:
             raise unknown_name(kind, name, entries)
         entry = entries[name]
-        found: type[Base] = entry.load() if isinstance(entry, EntryPoint) else entry
+        found: type[Base] = entry if isinstance(entry, type) else entry.load()
         return found
     if source in entries:
         raise InputError(f"cannot read {name!r}; write options as {source}:option=value")

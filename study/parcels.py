@@ -8,7 +8,7 @@ from typing import IO, NamedTuple
 
 import cloudpickle
 
-from coordlab.sim import InputError, Mechanism, Scenario, source_digest
+from coordlab.sim import Configurable, InputError, Scenario, source_digest
 
 from .fingerprints import user_modules
 from .outcome import Outcome, run_once
@@ -38,7 +38,7 @@ class Packer:
         self._with_modules = with_modules
         self._last: dict[bool, tuple[object, str, bytes]] = {}
 
-    def pack(self, value: Scenario | Mechanism) -> tuple[str, bytes]:
+    def pack(self, value: Configurable) -> tuple[str, bytes]:
         last = self._last.get(isinstance(value, Scenario))
         if last is None or last[0] is not value:
             content = _pickled(value, user_modules(value) if self._with_modules else [])
@@ -47,7 +47,7 @@ class Packer:
         return last[1], last[2]
 
 
-def _pickled(value: Scenario | Mechanism, modules: Sequence[str]) -> bytes:
+def _pickled(value: Configurable, modules: Sequence[str]) -> bytes:
     added = (
         set(modules) & set(sys.modules) - {"__main__"} - cloudpickle.list_registry_pickle_by_value()
     )

@@ -34,7 +34,7 @@ class Request:
             return self
         study = read_study(str(self.scenario))
         given = {key: value for key, value in vars(self).items() if value is not None}
-        merged = (
+        merged: dict[str, Any] = (
             study.model_dump() | given | {"scenario": study.scenario, "directory": study.directory}
         )
         script = Path(study.directory, study.scenario)

@@ -42,7 +42,7 @@ def read_study(path: str | Path) -> StudyFile:
 
 def flattened(table: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads `self-org.max_size = 9` as a table. A parameter's own table stays one."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict) and key not in parameters:
             flat |= {f"{key}.{inner}": each for inner, each in flattened(value, {}).items()}

@@ -68,7 +68,9 @@ class Seat(Place):
         self._reply: Reply = Future()
 
     def submit(self, batch: Batch, with_scenario: bool = False) -> Reply:
-        (digest, scenario), (_, mechanism) = map(self._packer.pack, batch[1:3])
+        (digest, scenario), (_, mechanism) = map(
+            self._packer.pack, (batch.scenario, batch.mechanism)
+        )
         sent = scenario if with_scenario or len(scenario) < _ALWAYS_SENT_BYTES else None
         parcel = Parcel(digest, sent, mechanism, source_digest(), *batch[3:])
         self._reply = self._executor.submit(run_parcel, parcel)
