@@ -37,11 +37,19 @@ def plain_loop(reps: int) -> list[dict[str, float]]:
     return [scenario.measure(scenario.simulate("Idle", replication=rep)) for rep in range(reps)]
 
 
-if __name__ == "__main__":
+def compare_workers() -> None:
     work = int(1e7 / timed(Counting(work=10**7).simulate, "Idle")[0])
     one, two = (study(40, jobs, work) for jobs in (1, 2))
     print(f"runs of 1 s: one worker {one:.1f} s, two {two:.1f} s; {one / two:.2f} times as fast")
+
+
+def compare_sizes() -> None:
     (less, _), (more, seconds) = (with_peak_memory(study, reps, 1) for reps in (1000, 100_000))
     ours, plain = seconds / 100_000, timed(plain_loop, 10_000)[0] / 10_000
     print(f"a run: {ours * 1e3:.2f} ms, in a loop {plain * 1e3:.2f} ms; {ours / plain:.1f} times")
     print(f"the driver: {more:.0f} MB at 100,000 runs, {more / less:.2f} times that at 1,000")
+
+
+if __name__ == "__main__":
+    compare_workers()
+    compare_sizes()

@@ -4,7 +4,7 @@ import hashlib
 import pickle
 import sys
 from collections.abc import Sequence
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple
 
 import cloudpickle
 
@@ -41,16 +41,17 @@ class Packer:
     def pack(self, value: Configurable) -> tuple[str, bytes]:
         last = self._last.get(isinstance(value, Scenario))
         if last is None or last[0] is not value:
-            content = _pickled(value, user_modules(value) if self._with_modules else [])
+            # In a process that multiprocessing started, the user's script has another name.
+            modules = user_modules(value) if self._with_modules else []
+            content = _pickled(value, [*modules, "__mp_main__"])
             last = value, hashlib.sha256(content).hexdigest(), content
             self._last[isinstance(value, Scenario)] = last
         return last[1], last[2]
 
 
 def _pickled(value: Configurable, modules: Sequence[str]) -> bytes:
-    added = (
-        set(modules) & set(sys.modules) - {"__main__"} - cloudpickle.list_registry_pickle_by_value()
-    )
+    names = {sys.modules[name].__name__ for name in modules if name in sys.modules}
+    added = names - {"__main__"} - cloudpickle.list_registry_pickle_by_value()
     for name in added:
         cloudpickle.register_pickle_by_value(sys.modules[name])
     try:
@@ -62,6 +63,14 @@ def _pickled(value: Configurable, modules: Sequence[str]) -> bytes:
             cloudpickle.unregister_pickle_by_value(sys.modules[name])
 
 
+def _unpickled(content: bytes) -> Any:
+    try:
+        return pickle.loads(content)
+    except Exception as error:
+        reason = f"{type(error).__name__}: {error}"
+        raise InputError(f"a worker cannot load the study ({reason}); use --jobs 1") from None
+
+
 def run_parcel(parcel: Parcel) -> list[Outcome] | None:
     """In a worker. None asks for the same parcel with its scenario."""
     if parcel.source != source_digest():
@@ -71,8 +80,8 @@ def run_parcel(parcel: Parcel) -> list[Outcome] | None:
             return None
         for digest in list(_scenarios)[: 1 - _WORLDS_KEPT or None]:
             _scenarios.pop(digest, None)
-        scenario = _scenarios[parcel.digest] = pickle.loads(parcel.scenario)
-    mechanism = pickle.loads(parcel.mechanism)
+        scenario = _scenarios[parcel.digest] = _unpickled(parcel.scenario)
+    mechanism = _unpickled(parcel.mechanism)
     return [
         run_once(scenario, mechanism, parcel.seed, replication, parcel.timeout, last_words)
         for replication in parcel.replications

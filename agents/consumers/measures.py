@@ -11,7 +11,7 @@ from .simulation import RecommendSimulation
 from .visits import SATISFIED
 
 _SHARE = "share of visits"
-_CONSUMERS_DRAWN, _GROUPS_DRAWN = 90, 6
+_CONSUMERS_DRAWN, _GROUPS_DRAWN = 60, 6
 
 METRICS = (
     Metric("satisfied", _SHARE, "higher", "Visits with a click"),

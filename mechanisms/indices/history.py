@@ -48,6 +48,10 @@ def estimate_arms(
     names = list(dict.fromkeys(table.columns["arm"]))
     states = in_order(list(dict.fromkeys(table.columns["state"])))
     check_room(len(names), len(states))
+    spellings: dict[str, str] = {}
+    for name in states:
+        if (first := spellings.setdefault(name.casefold().rstrip("."), name)) != name:
+            warn(f"{table.path}: {first!r} and {name!r} count as two states; spell each one way")
     arm, state = (
         np.array(table.look_up(column, {name: at for at, name in enumerate(known)}, column))
         for column, known in (("arm", names), ("state", states))

@@ -1,5 +1,6 @@
 """Graph files: GraphML, GML, GEXF, node-link JSON and tables of links."""
 
+import codecs
 import io
 import json
 import math
@@ -11,7 +12,7 @@ import networkx as nx
 
 from ..errors import InputError
 from .tables import read_table
-from .text import file_kind, read_bytes, read_text
+from .text import decode, file_kind, read_bytes, read_text
 
 _LINK_COLUMNS = ("latency", "loss", "length", "weight")
 
@@ -51,8 +52,15 @@ def _read_gml(path: str | Path) -> nx.Graph:
     return nx.parse_gml(text, label=None)
 
 
+def _xml(path: str | Path) -> io.BytesIO | io.StringIO:
+    """An editor that saves as UTF-16 leaves the declared encoding as it was."""
+    content = read_bytes(path)
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return io.StringIO(decode(path, content)) if is_wide else io.BytesIO(content)
+
+
 def _read_graphml(path: str | Path) -> nx.Graph:
-    graph = nx.read_graphml(io.BytesIO(read_bytes(path)), force_multigraph=True)
+    graph = nx.read_graphml(_xml(path), force_multigraph=True)
     for _, _, attributes in graph.edges(data=True):  # networkx leaves declared defaults unapplied
         attributes.update(graph.graph.get("edge_default", {}) | attributes)
     for _, attributes in graph.nodes(data=True):
@@ -85,6 +93,6 @@ def _read_link_table(path: str | Path) -> nx.Graph:
 _READERS: dict[str, Callable[[str | Path], nx.Graph]] = {
     ".gml": _read_gml,
     ".graphml": _read_graphml,
-    ".gexf": lambda path: nx.read_gexf(io.BytesIO(read_bytes(path))),
+    ".gexf": lambda path: nx.read_gexf(_xml(path)),
     ".json": _read_json,
 }

@@ -121,7 +121,7 @@ def _find_shape(path: str | Path, content: bytes, layout: RatingsLayout) -> _Sha
         numeric = [is_number(cell) for cell in cells[step::step] if cell]
         labelled = not cells[0] or bool(_HEADERS[0].fullmatch(cells[0].lower().replace("_", "")))
         if layout == "matrix" or (layout == "auto" and width > _MOST_COLUMNS_OF_ROWS * step):
-            header = cells if labelled or not all(numeric) else []
+            header = [] if is_number(cells[0]) else cells
             return _Shape(number - (not header), delimiter, width, [], header)
         if not labelled and width > 2 * step and (is_number(cells[2 * step]) or any(numeric)):
             return _Shape(number - 1, delimiter, width, [0, step, 2 * step], [])
@@ -220,7 +220,7 @@ def _read_matrix(path: str | Path, content: bytes, shape: _Shape) -> Ratings:
     numbers = _numbers(path, content, shape, list(known)[1:], list(range(first, shape.width)))
     matrix = np.append(np.nan, numbers)[np.array(rows)]
     rated = ~np.isnan(matrix) & (matrix != _UNRATED)
-    counts = not first and (matrix[:, 0] == rated[:, 1:].sum(axis=1)).mean() > 0.9
+    counts = not first and (matrix[:, 0] == rated[:, 1:].sum(axis=1)).mean() > 0.5
     if counts or (not first and _numbers_users(matrix[:, 0], matrix[:, 1:][rated[:, 1:]])):
         matrix, rated = matrix[:, 1:], rated[:, 1:]
     if not counts and matrix[rated].max(initial=0) > _UNRATED / 2:  # on such a scale 99 is a rating

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import hashlib
 import io
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
@@ -86,4 +87,5 @@ def decode(path: str | Path, content: bytes) -> str:
             warn(f"{path} is not UTF-8 and was read as Windows-1252; check its accented letters")
     if "\0" in text:
         raise InputError(f"{path}: this is not text that can be read; save it as UTF-8 text")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    # An accented letter may be stored as one character or as two, and must name the same thing.
+    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")

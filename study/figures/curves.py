@@ -20,7 +20,7 @@ Series = Mapping[str, Sequence[Sequence[float]]]
 
 _MOST_POINTS = 400
 _MOST_PANELS = 6
-_LOG_FROM_RATIO = 20
+_LOG_FROM_RATIO = 10
 
 
 def curves_figure(
@@ -86,7 +86,8 @@ def _draw(panel: Axes, runs: Sequence[NDArray[np.float64]], style: Style) -> Non
 def _choose_scale(panel: Axes) -> None:
     """A diverging curve would flatten all others on a linear axis."""
     means = np.concatenate([np.asarray(line.get_ydata(), dtype=float) for line in panel.lines])
-    if len(means) and 0 < _LOG_FROM_RATIO * means.min() < means.max():
+    levels = [np.median(each) for line in panel.lines if len(each := np.asarray(line.get_ydata()))]
+    if levels and means.min() > 0 and _LOG_FROM_RATIO * min(levels) < max(levels):
         panel.set_yscale("log")
         panel.set_ylim(means.min() / 1.3, means.max() * 1.3)
         plain_log_ticks(panel.yaxis, means.min(), means.max())

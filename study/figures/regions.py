@@ -39,7 +39,10 @@ def draw_regions(panel: Axes, places: NDArray[np.float64], groups: Sequence[int]
     """Tint the ground near each node by its group, with a line where two groups meet."""
     tree, span = KDTree(places), float(np.ptp(places, axis=0).max()) or 1.0
     gaps = np.minimum(np.asarray(tree.query(places, k=2)[0])[:, 1], span)
-    reach = min(max(0.85 * float(np.quantile(gaps, 0.9)), span / 150), span / 3)
+    reach = min(
+        max(0.85 * float(np.quantile(gaps, 0.9)), span / (18 if len(places) <= 150 else 150)),
+        span / 3,
+    )
     low, high = places.min(axis=0) - reach, places.max(axis=0) + reach
     xs, ys = (np.arange(a, b, (span + 2 * reach) / _PIXELS) for a, b in zip(low, high, strict=True))
     _, nearest = tree.query(np.stack(np.meshgrid(xs, ys), axis=-1), distance_upper_bound=reach)

@@ -52,7 +52,7 @@ def sweep_figure(record: Record, points: list[list[Standing]], styles: dict[str,
             )
         bounds = [standings[0].bound.mean for standings in group]
         if not np.isnan(bounds).all():
-            look = BOUND_LINE if numeric else dict(BOUND_LINE, linestyle="", marker="_", ms=40)
+            look = BOUND_LINE if numeric else dict(BOUND_LINE, linestyle="", marker="_", ms=22)
             (legend["bound"],) = panel.plot(places, bounds, **look)
         panel.set(xlabel=plain(along), ylabel=metric_label(metric), title=plain(name, 50))
         panel.grid(alpha=0.3)

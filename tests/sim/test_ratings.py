@@ -70,6 +70,7 @@ def test_of_a_repeated_pair_the_last_counts(write):
         (CSV.replace("2.0", "2,0"), "line 3: 5 cells"),
         (CSV.replace("2,4,", ",4,"), "line 6 .*id is empty"),
         ("2,4.5,99,2,99\n3,1,x,99,3\n", "line 2 .*rating is 'x'"),
+        ("2,4.5,99,n/a,99\n3,1,5,99,3\n", "line 1 .*rating is 'n/a'"),
         ("user,item,rating\n", "no ratings"),
         ("", "no ratings"),
     ],

@@ -11,6 +11,7 @@ CLEAN = "node,rate\n007,0.5\nNA,2\nZürich,1.25\n"
     "content",
     [
         CLEAN.encode(),
+        CLEAN.replace("ü", "u\u0308"),
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         gzip.compress(CLEAN.encode(), mtime=0),
@@ -19,7 +20,7 @@ CLEAN = "node,rate\n007,0.5\nNA,2\nZürich,1.25\n"
         CLEAN.replace(",", "\t"),
         "Arrival rate by node\n\n Rate , NODE,note\n0.5,007,\n\n2,NA,x\n1.25,Zürich,\n",
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_dialects_read_alike(write, content):
     table = read_table(write("load.csv", content), ("node", "rate"))

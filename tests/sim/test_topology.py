@@ -1,5 +1,6 @@
 import json
 import warnings
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -35,7 +36,8 @@ def test_every_format_gives_the_same_network(write):
     nx.write_gexf(graph, "net.gexf")
     write("net.json", json.dumps(nx.node_link_data(graph, edges="links")))
     write("net.csv", "from,to,latency\na,b,2\nb,c,0.5\n")
-    for kind in ("gml", "graphml", "gexf", "json", "csv"):
+    write("net.wide.graphml", Path("net.graphml").read_text().encode("utf-16"))
+    for kind in ("wide.graphml", "gml", "graphml", "gexf", "json", "csv"):
         assert latencies(load_topology(f"net.{kind}")) == latencies(graph), kind
 
 

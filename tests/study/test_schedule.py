@@ -76,6 +76,14 @@ def test_no_transition_is_counted_across_a_gap(write):
         assert estimate_arms(gappy, REWARDS).counts.sum() == 6
 
 
+@pytest.mark.filterwarnings("ignore:.*no arm was seen")
+def test_a_state_in_two_spellings_gets_a_warning(write):
+    with pytest.warns(InputWarning, match="'low' and 'Low' count as two states"):
+        estimate_arms(
+            write("history.csv", HISTORY.replace("05,low", "05,Low")), REWARDS | {"Low": 0}
+        )
+
+
 def test_a_history_gives_the_same_list_as_its_printed_estimate(cli, write, history):
     plain = write("plain.csv", HISTORY.replace("=b", "b"))
     direct = schedule(plain, 1, rewards=REWARDS)
