@@ -11,7 +11,7 @@ from .world import TeamWorld
 
 METRICS = (
     Metric("performance", "", "higher", "The true mean performance of the chosen team"),
-    Metric("share", "of the optimum", "higher", "performance over optimum", True),
+    Metric("share", "parts of the optimum", "higher", "performance over optimum", True),
     Metric("wasted_instances", "", "lower", "Spent on pairs that were left out", True),
     Metric("optimum", "", None, "The best team with the best split, knowing the rates"),
     Metric("optimum_is_exact", "", None, "0 if it is only the best that annealing found"),

@@ -31,7 +31,7 @@ class Instance(NamedTuple):
 def random_instance(
     random: np.random.Generator,
     agents: int = 10,
-    pairs: int = 7,
+    pairs: int = 5,
     team_size: int = 5,
     learning: Learning = "geometric",
     half_life: float | None = None,

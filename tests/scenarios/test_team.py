@@ -56,7 +56,7 @@ def test_a_pairs_kth_observation_is_the_same_under_every_mechanism():
     def observed(mechanism):
         trace = Team().simulate(mechanism, trace=True).trace
         seen = [e.payload for e in trace if e.kind == "receive" and e.target == "Coach@coach"]
-        return [[value for at, value in seen if at == pair] for pair in range(7)]
+        return [[value for at, value in seen if at == pair] for pair in range(5)]
 
     pairs = [
         list(zip(*both, strict=False))
