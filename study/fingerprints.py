@@ -4,11 +4,10 @@ import hashlib
 import json
 import pickle
 import sys
-import sysconfig
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from pathlib import Path, PurePath
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
 import networkx as nx
@@ -17,7 +16,7 @@ import pandas as pd
 
 from coordlab.sim import Configurable
 
-_LIBRARIES = tuple(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib"))
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 _LONGEST_LISTING = 2000
 
 
@@ -78,7 +77,7 @@ class _Walk:
         if isinstance(value, pd.DataFrame | pd.Series):
             return value.to_csv()
         if isinstance(value, np.ndarray) and value.dtype != object:
-            return [str(value.dtype), value.shape, _digest(value.tobytes())]
+            return [str(value.dtype), value.shape, _digest(np.asarray(value).tobytes())]
         if isinstance(value, Configurable):
             options = {key: describe(setting) for key, setting in value.settings().items()}
             return {"name": value.name, "code": code_digest(type(value)), "options": options}
@@ -117,7 +116,7 @@ class _Walk:
         if isinstance(value, FunctionType):
             scope = value.__globals__
             used = {key: scope[key] for key in _names(value.__code__) if key in scope}
-            cells = [cell.cell_contents for cell in value.__closure__ or ()]
+            cells = [cell.cell_contents for cell in value.__closure__ or () if _is_set(cell)]
             defaults = value.__defaults__, value.__kwdefaults__
             return [name, self.value([value.__code__, defaults, used, cells])]
         members = {
@@ -138,7 +137,11 @@ class _Walk:
         if package == "coordlab" or package in sys.stdlib_module_names:
             return False
         file = getattr(sys.modules.get(module or ""), "__file__", None)
-        return package == self._home or not str(Path(file or "")).startswith(_LIBRARIES)
+        return package == self._home or _LIBRARY_FOLDERS.isdisjoint(Path(file or "").parts)
+
+
+def _is_set(cell: CellType) -> bool:
+    return cell != CellType()  # against an empty cell, the contents are not compared
 
 
 def _names(code: CodeType) -> Iterator[str]:

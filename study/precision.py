@@ -11,7 +11,7 @@ LEAST_REPS = 5  # fewer give so rough a deviation that a study would often stop 
 
 
 class Precision(NamedTuple):
-    """A half-width, in the metric's unit or as a share of the leader's mean."""
+    """A half-width, in the metric's unit or as a share of its own or the leader's mean."""
 
     amount: float
     relative: bool
@@ -38,9 +38,8 @@ class Precision(NamedTuple):
                 each for each in standings if not each.diverged and each.estimate(metric).n > 1
             ]
             for each in stable:
-                wanted = self.amount * (
-                    abs(stable[0].estimate(metric).mean) if self.relative else 1
-                )
+                size = max(abs(one.estimate(metric).mean) for one in (each, stable[0]))
+                wanted = self.amount * (size if self.relative else 1)
                 for found in filter(None, (each.estimate(metric), each.differences.get(metric))):
                     if (half := found.half_width()) > 0:
                         worst = max(worst, half / wanted if wanted else math.inf)

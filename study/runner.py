@@ -93,7 +93,7 @@ def run(
         if folder:
             write_outputs(results, folder, report)
     if shortfall > 1:
-        warn(f"at {record.reps} replications an interval is still {shortfall:.2g} times too wide")
+        warn(f"at {record.reps} replications an interval is still {shortfall:,.1f} times too wide")
     for message in results.warnings[:_WARNINGS_SHOWN]:
         warn(message)
     if more := len(results.warnings[_WARNINGS_SHOWN:]):

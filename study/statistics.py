@@ -25,7 +25,7 @@ class Estimate(NamedTuple):
     @property
     def p_value(self) -> float:
         """Of the two-sided test that the mean is 0."""
-        if self.n < 2 or self.mean == 0:
+        if math.isnan(self.error) or self.mean == 0:
             return 1.0
         return 2 * float(stdtr(self.n - 1, -abs(self.mean) / self.error)) if self.error else 0.0
 
@@ -43,7 +43,10 @@ def estimate(values: ArrayLike) -> Estimate:
 def paired_difference(first: ArrayLike, second: ArrayLike) -> Estimate:
     """Over the replications that both have. Differences at the level of rounding count as 0."""
     difference = np.subtract(first, second, dtype=float)
-    return estimate(np.where(np.isclose(first, second, rtol=1e-12, atol=0), 0.0, difference))
+    found = estimate(np.where(np.isclose(first, second, rtol=1e-12, atol=0), 0.0, difference))
+    # Two equal differences of a count that varies are often chance, and say nothing of the error.
+    by_chance = found.n == 2 and found.mean and not found.error and estimate(first).error
+    return found._replace(error=math.nan) if by_chance else found
 
 
 def holm(p_values: Sequence[float]) -> list[float]:

@@ -52,6 +52,9 @@ def test_a_read_only_install_runs_beside_a_users_own_modules(tmp_path):
                 [*command, *options], cwd=work, env=environment, capture_output=True, text=True
             )
             assert done.returncode == 0, done.stderr
+        shutil.copy(ROOT / "scenarios" / "bandits.py", work / "copy_of_bandits.py")
+        script = [home / "bin" / "python", "copy_of_bandits.py", "-m", "random", "--no-report"]
+        subprocess.run(script, cwd=work, env=environment, check=True)
     finally:
         for path in installed:
             path.chmod(0o755)

@@ -104,7 +104,7 @@ def _draw(panel: Axes, snapshot: Snapshot, scales: _Scales) -> None:
         named if len(named) <= _MOST_NAMES and len(places) <= _MOST_NODES_WITH_NAMES else ()
     ):
         panel.annotate(
-            plain(snapshot.names[node], 16),
+            plain(snapshot.names[node], 20),
             places[node],
             (0, math.sqrt(areas[node]) / 2 + 5),
             textcoords="offset points",

@@ -24,7 +24,9 @@ def test_missing_single_and_constant_values():
     assert estimate([math.nan]).n == 0
     assert math.isnan(estimate([3, math.nan]).half_width())
     assert estimate([0.1] * 7) == (7, 0.1, 0)
-    assert paired_difference([1, math.nan, 5], [0, 2, 4]) == (2, 1, 0)
+    assert paired_difference([1, math.nan, 5, 9], [0, 2, 4, 8]) == (3, 1, 0)
+    assert paired_difference([1, 5], [0, 4]).p_value == 1
+    assert paired_difference([1, 1], [0, 0]).p_value == 0
     assert paired_difference([0.1 + 0.2] * 3, [0.3] * 3).p_value == 1
 
 
