@@ -14,7 +14,7 @@ from coordlab.study import run
 
 DASK = Path(sys.executable).with_name("dask")
 OWN_RULE = """
-from own_numbers import surcharge
+from far_numbers import surcharge
 from toy import Offset
 
 class Own(Offset):
@@ -51,8 +51,8 @@ def test_dask_gives_the_local_file_though_a_worker_is_killed(cli, write, cluster
     address, workers = cluster
     with Client(address, set_as_default=False) as client:
         client.wait_for_workers(2, timeout=120)
-    write("own_rule.py", OWN_RULE)
-    write("own_numbers.py", "def surcharge():\n    return 2.5\n")
+    write("far_rule.py", OWN_RULE)
+    write("far_numbers.py", "def surcharge():\n    return 2.5\n")
     parameters = {
         "extras": write("extras.csv", "cost\n1\n"),
         "pause": 0.05,
@@ -66,12 +66,12 @@ def test_dask_gives_the_local_file_though_a_worker_is_killed(cli, write, cluster
 
     threading.Thread(target=kill_one, daemon=True).start()
     words = [word for key, value in parameters.items() for word in ("--set", f"{key}={value}")]
-    words += ["-m", "own_rule:Own", "--reps", 50, "--no-report"]
+    words += ["-m", "far_rule:Own", "--reps", 50, "--no-report"]
     assert cli("run", TOY, *words, "--dask", address, "--out", "far").status == 0
     assert workers[0].poll() is not None
     run(
         TOY,
-        "own_rule:Own",
+        "far_rule:Own",
         parameters={"extras": "extras.csv"},
         reps=50,
         jobs=1,
