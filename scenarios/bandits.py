@@ -13,7 +13,7 @@ from coordlab.agents import scheduling
 from coordlab.agents.scheduling import BanditSimulation, BanditWorld
 from coordlab.mechanisms import indices
 from coordlab.mechanisms.indices import Arms, IndexRule, Outline, Problem, Structure
-from coordlab.sim import InputError, Metric, Scenario, Seed, Streams, option
+from coordlab.sim import InputError, Scenario, Seed, Streams, View, option
 
 
 class Bandits(Scenario):
@@ -26,7 +26,8 @@ class Bandits(Scenario):
         *("relative-greedy", "absolute-greedy", "random"),
     )
     metrics = scheduling.METRICS
-    curves = (Metric("reward", "discounted, so far", "higher"),)
+    curves = scheduling.CURVES
+    time_unit = "periods"
 
     budget: int = option(2, "Arms that are served in each period", ge=0)
     discount: float = option(0.9, "Weight of the next period", ge=0, le=1)
@@ -73,6 +74,9 @@ class Bandits(Scenario):
 
     def measure(self, sim: BanditSimulation) -> dict[str, float | None]:
         return scheduling.measure_bandits(sim)
+
+    def views(self, sim: BanditSimulation) -> dict[str, View]:
+        return scheduling.view_bandits(sim.scheduler)
 
     def _draw(self, random: np.random.Generator) -> Problem:
         arms = indices.random_arms(random, self.n_arms, self.states, self.structure, self.frozen)

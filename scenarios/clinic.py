@@ -11,7 +11,7 @@ from typing import Any, Literal
 from coordlab.agents import clinic
 from coordlab.agents.clinic import ClinicSimulation, ClinicWorld, Disease, Roll
 from coordlab.mechanisms.indices import IndexRule
-from coordlab.sim import Metric, Scenario, Seed, Snapshot, Streams, option
+from coordlab.sim import Scenario, Seed, Snapshot, Streams, View, option
 
 
 class Clinic(Scenario):
@@ -24,10 +24,8 @@ class Clinic(Scenario):
         *("fixed-duration", "health-first", "wait-first", "no-schedule"),
     )
     metrics = clinic.METRICS
-    curves = (
-        Metric("qaly_gain", "quality-adjusted years so far", "higher"),
-        Metric("at_best_level", "share of patients", "higher"),
-    )
+    curves = clinic.CURVES
+    time_unit = "months"
 
     patients: int = option(50, "Patients, shared evenly among the groups", ge=1, le=1_000_000)
     capacity: int = option(10, "Visits in a month", ge=0)
@@ -68,6 +66,9 @@ class Clinic(Scenario):
 
     def snapshot(self, sim: ClinicSimulation) -> Snapshot:
         return clinic.picture_clinic(sim)
+
+    def views(self, sim: ClinicSimulation) -> dict[str, View]:
+        return clinic.view_clinic(sim)
 
     def _disease(self) -> Disease:
         if self.matrices:

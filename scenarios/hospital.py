@@ -14,7 +14,7 @@ from coordlab.agents import hospital
 from coordlab.agents.hospital import HospitalSimulation, HospitalWorld
 from coordlab.mechanisms import auctions
 from coordlab.mechanisms.auctions import AuctionRule, Priors, Resource, WardDescription
-from coordlab.sim import FaultOptions, Metric, Scenario, Seed, Snapshot, option
+from coordlab.sim import FaultOptions, Metric, Scenario, Seed, Snapshot, View, option
 
 
 class Hospital(Scenario, FaultOptions):
@@ -24,11 +24,8 @@ class Hospital(Scenario, FaultOptions):
     families = ("auctions",)
     default_mechanisms = ("priced-auction", "regret-auction", "fcfs", "sickest-first", "random")
     metrics = hospital.METRICS
-    curves = (
-        Metric("reward", "points per patient so far", "higher"),
-        Metric("on_ward", "patients", "lower"),
-        Metric("critical", "patients", "lower"),
-    )
+    curves = hospital.CURVES
+    time_unit = "periods"
 
     patients: int | None = option(None, "Default: the ward's, or 10", ge=1, le=1_000_000)
     horizon: int | None = option(None, "Default: the ward's, or 10 a patient", ge=1, le=1_000_000)
@@ -99,6 +96,9 @@ class Hospital(Scenario, FaultOptions):
 
     def snapshot(self, sim: HospitalSimulation) -> Snapshot:
         return hospital.picture_hospital(sim)
+
+    def views(self, sim: HospitalSimulation) -> dict[str, View]:
+        return hospital.view_hospital(sim)
 
 
 if __name__ == "__main__":

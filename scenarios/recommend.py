@@ -13,7 +13,6 @@ from coordlab.mechanisms.slates import Population, SlateRule
 from coordlab.sim import (
     Engine,
     InputError,
-    Metric,
     RatingsLayout,
     Scenario,
     Seed,
@@ -37,7 +36,8 @@ class Recommend(Scenario):
         *("ranked-egreedy", "ranked-ucb"),
     )
     metrics = audience.METRICS
-    curves = (Metric("satisfied", "share of visits", "higher"),)
+    curves = audience.CURVES
+    time_unit = "visits"
 
     slate: int = option(5, "Items that are shown together", ge=1)
     steps: int = option(100_000, "Visits", ge=1)
@@ -89,10 +89,10 @@ class Recommend(Scenario):
 
     def findings(self, sim: RecommendSimulation) -> dict[str, str]:
         names = self.world.population.items
-        return {"final slate": "; ".join(names[item] for item in audience.final_slate(sim))}
+        return {"final slate": "; ".join(names[item] for item in sim.final_slate)}
 
     def snapshot(self, sim: RecommendSimulation) -> Snapshot:
-        return audience.picture_recommend(sim)
+        return sim.audience.picture(sim.final_slate)
 
     def _population(self) -> Population:
         if not (path := self.ratings):

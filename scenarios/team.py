@@ -13,7 +13,7 @@ from coordlab.agents import team
 from coordlab.agents.team import TeamSimulation, TeamWorld
 from coordlab.mechanisms import training
 from coordlab.mechanisms.training import Instance, Learning, Search, TrainingRule
-from coordlab.sim import InputError, Metric, Scenario, Seed, Snapshot, Streams, option
+from coordlab.sim import InputError, Scenario, Seed, Streams, option
 
 
 class Team(Scenario):
@@ -23,7 +23,8 @@ class Team(Scenario):
     families = ("training",)
     default_mechanisms = ("approx-geometric", "approx-linear", "ucb", "thompson", "random")
     metrics = team.METRICS
-    curves = (Metric("rate_error", "mean over the learning pairs", "lower"),)
+    curves = team.CURVES
+    time_unit = "training instances"
 
     team_size: int = option(5, "Agents in the team", ge=2)
     instances: int = option(100, "Training instances", ge=0, le=100_000)
@@ -65,9 +66,6 @@ class Team(Scenario):
 
     def findings(self, sim: TeamSimulation) -> dict[str, str]:
         return team.describe_team(sim)
-
-    def snapshot(self, sim: TeamSimulation) -> Snapshot:
-        return team.picture_team(sim)
 
     def _first_instance(self) -> Instance:
         if self.roster and self.synergy and self.learners:

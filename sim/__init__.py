@@ -28,12 +28,16 @@ from .message import Message
 from .network import Node
 from .nodes import node_name, nodes_by_name
 from .options import Configurable, option
+from .pictures.camera import Camera
+from .pictures.portrait import Portrait
+from .pictures.replay import Replay, only_changes
+from .pictures.snapshot import Snapshot, ring_of
+from .pictures.views import Lines, Timeline, View
 from .recording import TraceEvent
 from .registry import find_class, load_mechanism, mechanism_entries, scenario_entries, split_options
 from .scenario import Metric, Scenario
 from .sharing import once_per_study, sharing_results
 from .simulation import Simulation
-from .snapshot import Snapshot, ring_of
 from .sources import source_digest
 from .steady_state import SteadyState, steady_state
 from .streams import Seed, Streams
@@ -42,6 +46,7 @@ from .topology import load_topology
 __all__ = [
     "Agent",
     "Arrivals",
+    "Camera",
     "Configurable",
     "Engine",
     "FaultOptions",
@@ -49,13 +54,16 @@ __all__ = [
     "IllegalDecision",
     "InputError",
     "InputWarning",
+    "Lines",
     "LoadPhase",
     "Mechanism",
     "Message",
     "Metric",
     "Node",
+    "Portrait",
     "Ratings",
     "RatingsLayout",
+    "Replay",
     "Scenario",
     "Section",
     "Seed",
@@ -64,8 +72,10 @@ __all__ = [
     "SteadyState",
     "Streams",
     "Table",
+    "Timeline",
     "Timer",
     "TraceEvent",
+    "View",
     "collecting_warnings",
     "compiled",
     "find_class",
@@ -79,6 +89,7 @@ __all__ = [
     "node_name",
     "nodes_by_name",
     "once_per_study",
+    "only_changes",
     "option",
     "pick",
     "poisson_arrivals",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import mesa
@@ -14,6 +14,8 @@ from .errors import InputError
 from .mailbox import Mailbox
 from .message import Message
 from .network import Node
+from .pictures.portrait import Portrait, simple_attributes
+from .traffic import Lane
 
 if TYPE_CHECKING:
     from .simulation import Simulation
@@ -35,9 +37,9 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         self.identity = model._enrol(self)
         self._clock = model.env
         self._sent = model.post.sent
-        self._sure_latencies: dict[Agent, float] = {}
+        self._sure_lanes: dict[Agent, Lane] = {}
         self._mailbox: Mailbox | None = None
-        self._removed = False
+        self._removed = self._has_moved = False
         self._choose_delivery()
 
     def __repr__(self) -> str:
@@ -65,7 +67,7 @@ class Agent(mesa.Agent):  # type: ignore[misc]
     def send(self, recipient: Agent, payload: Any = None, topic: str = "message") -> None:
         """Send along the quickest path. Messages are counted by `topic`."""
         try:
-            latency = self._sure_latencies[recipient]
+            lane = self._sure_lanes[recipient]
         except (KeyError, TypeError):
             self._route_and_send(recipient, payload, topic)
             return
@@ -78,9 +80,10 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         message.topic = topic
         message.sent_at = now = clock._now
         self._sent[topic] += 1
-        batch = clock.batches.get(now + latency)
+        lane.sent += 1
+        batch = clock.batches.get(now + lane.latency)
         if batch is None:
-            clock.post(now + latency, message)
+            clock.post(now + lane.latency, message)
         else:
             batch.append(message)
 
@@ -103,6 +106,7 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         if at_once:
             link = link._replace(latency=0.0)
         is_open = network.is_open(self.node, neighbor.node)
+        self.model.post.traffic.by_link[self.node, neighbor.node].sent += is_open
         self.model.post.send(self, neighbor, payload, topic, link if is_open else None)
 
     def receive(self, message: Message) -> None:
@@ -132,6 +136,10 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         """An event to yield, which happens after a delay."""
         return self._clock.timeout(delay)
 
+    def portray(self) -> Portrait | Mapping[str, Any]:
+        """What pictures show of it: by default its public numbers and words. Only read here."""
+        return simple_attributes(self)
+
     def on_down(self) -> None:
         """Called when its node goes down. Its timers and processes keep running."""
 
@@ -143,7 +151,7 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         self.model.check_node(node)
         self.model._residents[self.node].remove(self)
         self.model._residents[node].append(self)
-        self.node = node
+        self.node, self._has_moved = node, True
         self.model.post.forget()
         self._choose_delivery()
 
@@ -160,7 +168,10 @@ class Agent(mesa.Agent):  # type: ignore[misc]
         if not isinstance(recipient, Agent) or recipient.model is not sim:
             raise InputError(f"{self} can send to an agent of its simulation, not to {recipient!r}")
         route = sim.network.route(self.node, recipient.node)
-        sim.post.remember(self, recipient, route)
+        if route is not None:
+            lane = sim.post.traffic.by_path[self.node, recipient.node]
+            lane.sent += 1
+            sim.post.remember(self, recipient, route, lane)
         sim.post.send(self, recipient, payload, topic, route)
 
     def _open_mailbox(self) -> Mailbox:

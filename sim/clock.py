@@ -91,15 +91,27 @@ class Clock(simpy.Environment):
 
     def advance(self, until: float) -> None:
         """Run all events before `until`, and move there unless stopped."""
-        queue, step = self._queue, self.step
-        self.stopped = False
-        while queue and queue[0][0] < until and not self.stopped:
-            step()
+        self._run_queue(until)
         if until < math.inf and not self.stopped:
             if self.inner_loop is not None:
                 self.inner_loop.run_before(until, 0)
             if not self.stopped:
                 self._now = until
+
+    def look_at(self, time: float, look: Callable[[], None], even_if_idle: bool) -> bool:
+        """Run the events before `time`, and call `look` as if it were then.
+
+        False if the run was stopped first, or has no event left.
+        """
+        self._run_queue(time)
+        if self.stopped or not (even_if_idle or self.peek() < math.inf):
+            return False
+        last_event = self._now
+        self.advance(time)
+        if not self.stopped:
+            look()
+            self._now = last_event
+        return not self.stopped
 
     def step(self) -> None:
         queue = self._queue
@@ -130,6 +142,12 @@ class Clock(simpy.Environment):
                 timer.callback(*timer.arguments)
         else:
             super().step()
+
+    def _run_queue(self, until: float) -> None:
+        queue, step = self._queue, self.step
+        self.stopped = False
+        while queue and queue[0][0] < until and not self.stopped:
+            step()
 
     def _push(self, time: float, priority: EventPriority, event: object) -> None:
         self.batches.pop(time, None)  # a later message must not overtake this event

@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import count
 from numbers import Real
@@ -85,6 +85,28 @@ class Network:
             self._routes[source, target] = self._find(source, target)
         return self._routes[source, target]
 
+    def paths(self, pairs: Sequence[tuple[Node, Node]]) -> dict[tuple[Node, Node], list[Node]]:
+        """The nodes on the quickest way between each pair; none if there is no way."""
+        uses = Counter(node for pair in pairs for node in pair)
+        wanted: dict[Node, dict[Node, list[bool]]] = {}
+        for source, target in pairs:
+            backwards = uses[target] > uses[source] and not self.graph.is_directed()
+            origin, end = (target, source) if backwards else (source, target)
+            wanted.setdefault(origin, {}).setdefault(end, []).append(backwards)
+        found: dict[tuple[Node, Node], list[Node]] = {pair: [] for pair in pairs}
+        for origin, ends in wanted.items():
+            came_from: dict[Node, Node] = {}
+            for node, _ in self._nearest_first(origin, came_from) if origin in self.graph else ():
+                for backwards in ends.pop(node, ()):
+                    path = [node]
+                    while path[-1] != origin:
+                        path.append(came_from[path[-1]])
+                    path = path if backwards else path[::-1]
+                    found[path[0], path[-1]] = path
+                if not ends:
+                    break
+        return found
+
     def forget_routes(self) -> None:
         self._routes.clear()
         self._searches.clear()
@@ -99,7 +121,7 @@ class Network:
         self._lookups[target] += 1
         if self._lookups[target] > self._lookups[source] and not self.graph.is_directed():
             source, target = target, source
-        found, search = self._searches.pop(source, ({}, self._nearest_first(source)))
+        found, search = self._searches.pop(source, ({}, self._nearest_first(source, {})))
         self._searches[source] = found, search
         if len(self._searches) > _SEARCHES_KEPT:
             del self._searches[next(iter(self._searches))]
@@ -110,18 +132,19 @@ class Network:
                     break
         return found.get(target)
 
-    def _nearest_first(self, source: Node) -> Iterator[tuple[Node, Route]]:
+    def _nearest_first(
+        self, source: Node, came_from: dict[Node, Node]
+    ) -> Iterator[tuple[Node, Route]]:
         """Dijkstra's search. Unlike networkx's it can pause, so a near target is cheap."""
         order = count()
-        frontier = [(0.0, 0.0, next(order), source)]
-        settled = set()
+        frontier = [(0.0, 0.0, next(order), source, source)]
         while frontier:
-            latency, loss, _, node = heappop(frontier)
-            if node in settled:
+            latency, loss, _, node, previous = heappop(frontier)
+            if node in came_from:
                 continue
-            settled.add(node)
+            came_from[node] = previous
             yield node, Route(latency, loss)
             for other, link in self.links(node).items():
-                if other not in settled and self.is_open(node, other):
+                if other not in came_from and self.is_open(node, other):
                     both = combined_loss(loss, link.loss) if link.loss else loss
-                    heappush(frontier, (latency + link.latency, both, next(order), other))
+                    heappush(frontier, (latency + link.latency, both, next(order), other, node))

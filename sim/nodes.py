@@ -23,3 +23,16 @@ def nodes_by_name(nodes: Iterable[Node]) -> dict[str, Node]:
         for name in dict.fromkeys([node_name(node), str(node)]):
             found.setdefault(name, []).append(node)
     return {name: owners[0] for name, owners in found.items() if len(owners) == 1}
+
+
+def distinct_names(nodes: Iterable[Node]) -> dict[Node, str]:
+    """Each node's name. Where nodes such as 1 and "1" share one, the later get a number."""
+    names: dict[Node, str] = {}
+    taken: dict[str, int] = {}
+    for node in nodes:
+        name = node_name(node)
+        while name in taken:
+            taken[name] += 1
+            name = f"{name} ({taken[name]})"
+        names[node], taken[name] = name, 1
+    return names

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .compiling import uniform_at
 from .message import Message
 from .network import Route, combined_loss
+from .traffic import Lane, Traffic
 
 if TYPE_CHECKING:
     from .agent import Agent
@@ -23,6 +24,7 @@ class Post:
         self.sent: defaultdict[str, int] = defaultdict(int)
         self.lost: defaultdict[str, int] = defaultdict(int)
         self.on_lost: list[Callable[[Message], None]] = []
+        self.traffic = Traffic()
         self._loss_streams: dict[tuple[str, str], list[int]] = {}
         self._remembering: list[Agent] = []
 
@@ -45,8 +47,11 @@ class Post:
         self.trace("send", message)
         if route is None or (sender.node != recipient.node and self._fails(message, route)):
             self.lose(message)
+            route = None
         else:
             sim.env.post(message.sent_at + route.latency, message)
+        if sim.camera:
+            sim.camera.note(message, route.latency if route else None)
 
     def lose(self, message: Message) -> None:
         self.lost[message.topic] += 1
@@ -60,16 +65,16 @@ class Post:
                 kind, message.sender.identity, message.recipient.identity, message.payload
             )
 
-    def remember(self, sender: Agent, recipient: Agent, route: Route | None) -> None:
-        """Let the sender skip the look-up next time, if nothing can happen on the way."""
-        if route is not None and not self.loss_on(route) and not self._sim.recorder.tracing:
-            if not sender._sure_latencies:
+    def remember(self, sender: Agent, recipient: Agent, route: Route, lane: Lane) -> None:
+        """Let the sender skip the look-up next time, if nothing can happen or watch on the way."""
+        if not (self.loss_on(route) or self._sim.recorder.tracing or self._sim.camera):
+            if not sender._sure_lanes:
                 self._remembering.append(sender)
-            sender._sure_latencies[recipient] = route.latency
+            sender._sure_lanes[recipient], lane.latency = lane, route.latency
 
     def forget(self) -> None:
         while self._remembering:
-            self._remembering.pop()._sure_latencies.clear()
+            self._remembering.pop()._sure_lanes.clear()
 
     def _fails(self, message: Message, route: Route) -> bool:
         if not (loss := self.loss_on(route)):

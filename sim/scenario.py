@@ -9,9 +9,10 @@ from typing import Any, ClassVar, Literal
 from .errors import InputError
 from .mechanism import Mechanism
 from .options import Configurable
+from .pictures.snapshot import Snapshot
+from .pictures.views import View
 from .registry import load_mechanism
 from .simulation import Simulation
-from .snapshot import Snapshot
 from .streams import Seed
 
 
@@ -44,6 +45,7 @@ class Scenario(Configurable):
     default_mechanisms: ClassVar[Sequence[str | type[Mechanism]]] = ()
     metrics: ClassVar[Sequence[Metric]] = ()
     curves: ClassVar[Sequence[Metric]] = ()
+    time_unit: ClassVar[str] = "time units"
     _setting_word = "parameter"
 
     def prepare(self) -> Any:
@@ -81,8 +83,13 @@ class Scenario(Configurable):
         return ()
 
     def snapshot(self, sim: Any) -> Snapshot:
-        """What the picture of a finished run shows."""
-        return Snapshot.of(sim.graph)
+        """The picture of a finished run's network. By default it shows the run's last moment."""
+        picture: Snapshot = sim.snapshot()
+        return picture
+
+    def views(self, sim: Any) -> Mapping[str, View]:
+        """Further pictures of a finished run, each by the name of its figure."""
+        return {}
 
     @classmethod
     def own_mechanisms(cls) -> dict[str, type[Mechanism]]:

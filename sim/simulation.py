@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import count
 from typing import Any
 
@@ -16,6 +16,9 @@ from .errors import InputError
 from .faults import Faults
 from .network import Network, Node
 from .nodes import node_name
+from .pictures.camera import Camera
+from .pictures.snapshot import Snapshot
+from .pictures.survey import survey
 from .post import Post
 from .recording import Recorder, TraceEvent
 from .streams import Seed, Streams
@@ -26,6 +29,8 @@ class Simulation(mesa.Model):  # type: ignore[misc]
 
     Events at the same time run in the order in which they were scheduled.
     """
+
+    traffic_label = "messages"  # what `link_traffic` counts
 
     def __init__(
         self, graph: nx.Graph, seed: int | Seed = 0, *, interval: float = 1.0, trace: bool = False
@@ -44,6 +49,7 @@ class Simulation(mesa.Model):  # type: ignore[misc]
         self.network = Network(graph)
         self.recorder = Recorder(self.env)
         self.recorder.tracing = trace
+        self.camera: Camera | None = None
         self.post = Post(self)
         self.faults = Faults(self)
         self._residents: defaultdict[Node, list[Agent]] = defaultdict(list)
@@ -59,7 +65,7 @@ class Simulation(mesa.Model):  # type: ignore[misc]
         until = math.inf if until is None else float(until)
         if not until >= self.now:
             raise InputError(f"cannot run until {until}: the time is already {self.now}")
-        if self.running:
+        if self.running and (self.camera is None or self.camera.follow(until)):
             self.env.advance(until)
 
     def step(self) -> None:
@@ -106,6 +112,14 @@ class Simulation(mesa.Model):  # type: ignore[misc]
         for residents in self._residents.values():
             for agent in residents:
                 agent._choose_delivery()
+
+    def snapshot(self) -> Snapshot:
+        """The network as it is now, from each agent's `portray`."""
+        return survey(self)
+
+    def link_traffic(self) -> Mapping[tuple[Node, Node], float]:
+        """What has gone from node to node over each link so far."""
+        return self.post.traffic.on_links(self.network)
 
     def links_changed(self) -> None:
         """Read the graph again. Call this after editing links that have carried messages."""

@@ -5,15 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from .cli import main
+    from .figures.network import draw_network
+    from .graphml import write_graphml
     from .results import Results, load
     from .runner import run
     from .scheduling import schedule
 
-__all__ = ["Results", "load", "main", "run", "schedule"]
+__all__ = ["Results", "draw_network", "load", "main", "run", "schedule", "write_graphml"]
 
 # Imported on first use, so that `coordlab --help` and the workers skip what they do not need.
 _HOMES = {
     "Results": "results",
+    "draw_network": "figures.network",
+    "write_graphml": "graphml",
     "load": "results",
     "main": "cli",
     "run": "runner",

@@ -125,13 +125,12 @@ def report_command(
 @app.command("export")
 def export_command(
     folder: Annotated[Path, typer.Argument(help="The output folder of a study.")],
-    form: Annotated[str, typer.Option("--format", help="csv or parquet.")] = "csv",
+    form: Annotated[str, typer.Option("--format", help="csv, parquet, gif or graphml.")] = "csv",
 ) -> None:
-    """Write the runs, the summary, the series and the findings into the study's folder."""
-    from .export import export_tables
+    """Write the tables, the replays or the networks into the study's folder."""
     from .results import load
 
-    print(*export_tables(load(folder), folder.expanduser(), form), sep="\n")
+    print(*load(folder).export(folder, form), sep="\n")
 
 
 app.command("schedule")(schedule_command)

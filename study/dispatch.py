@@ -11,7 +11,8 @@ from .outcome import Outcome
 from .plan import Cell
 from .workers import Batch, Place, Reply
 
-Pending = Iterable[tuple[Cell, Iterable[int]]]
+# Each cell with its replications, and whether its first is to bring pictures.
+Pending = Iterable[tuple[Cell, Iterable[int], bool]]
 
 # Quick runs travel and are stored in batches of about this long, to save overhead.
 _BATCH_SECONDS = 0.1
@@ -58,10 +59,10 @@ def carry_out(
 def _batches(
     pending: Pending, seed: int, timeout: float | None, pace: dict[str, float]
 ) -> Iterator[Batch]:
-    for cell, replications in pending:
+    for cell, replications, pictured in pending:
         left = iter(replications)
         while True:
             size = _BATCH_SECONDS / max(pace.get(cell.key, _BATCH_SECONDS), 1e-4)
             if not (some := list(itertools.islice(left, max(int(size), 1)))):
                 break
-            yield Batch(cell.key, cell.scenario, cell.mechanism, seed, some, timeout)
+            yield Batch(cell.key, cell.scenario, cell.mechanism, seed, some, timeout, pictured)

@@ -3,15 +3,17 @@
 import csv
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from coordlab.sim import unknown_name
+from coordlab.sim import InputError, unknown_name
 
 from . import study_files
 from .folder import replacing
+from .record import POINTS_DRAWN
 from .results import Results
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -45,10 +47,39 @@ def write_outputs(results: Results, folder: Path, report: bool) -> None:
         write_report(results, folder)
 
 
-def export_tables(results: Results, folder: Path, format: str) -> list[Path]:
-    if format not in ("csv", "parquet"):
-        raise unknown_name("format", format, ("csv", "parquet"))
+def export(results: Results, folder: Path, format: str) -> list[Path]:
+    writers = dict.fromkeys(("csv", "parquet"), _export_tables)
+    writers |= dict.fromkeys(("gif", "graphml"), _export_pictures)
+    if (format := format.lower()) not in writers:
+        raise unknown_name("format", format, writers)
     folder.mkdir(parents=True, exist_ok=True)
+    return writers[format](results, folder, format)
+
+
+def _export_pictures(results: Results, folder: Path, format: str) -> list[Path]:
+    from .figures import noting_missing_letters
+    from .figures.animation import write_gif
+    from .graphml import write_graphml
+
+    points, paths = results.record.points, []
+    for number, cells in enumerate(points[:POINTS_DRAWN], start=1):
+        for place, cell in enumerate(cells, start=1):
+            name = re.sub(r"[^\w-]+", "_", cell.label).lower()[-60:]
+            name = f"{place}-{name}" + f"-point-{number}" * (len(points) > 1)
+            if format == "gif" and (replay := results.replay(cell)):
+                paths.append(folder / f"replay-{name}.gif")
+                with replacing(paths[-1]) as draft, noting_missing_letters():
+                    write_gif(replay, cell.title, draft)
+            elif format == "graphml" and (snapshot := results.snapshot(cell)):
+                paths.append(folder / f"network-{name}.graphml")
+                with replacing(paths[-1]) as draft:
+                    write_graphml(snapshot, draft)
+    if not paths:
+        raise InputError(f"the study holds no picture to write as {format}; run it anew")
+    return paths
+
+
+def _export_tables(results: Results, folder: Path, format: str) -> list[Path]:
     tables = {
         "runs": results.run_rows,
         "summary": results.summary_rows,

@@ -4,13 +4,13 @@ import json
 import math
 import time
 import traceback
-from dataclasses import asdict
 from numbers import Integral, Real
 from typing import IO, Any, NamedTuple
 
 import numpy as np
 
 from coordlab.sim import (
+    Camera,
     InputError,
     Mechanism,
     Scenario,
@@ -20,6 +20,7 @@ from coordlab.sim import (
 )
 
 from .deadline import RunTimedOut, time_limit
+from .pictures import take_pictures
 
 Metrics = dict[str, float | None]
 
@@ -40,23 +41,23 @@ def run_once(
     seed: int,
     replication: int,
     timeout: float | None = None,
+    pictured: bool = False,
     last_words: IO[str] | None = None,
 ) -> Outcome:
-    """Bad input that shows while the simulation is built is raised. Other errors are reported."""
+    """Bad input that shows while the simulation is built is raised. Other errors are reported.
+
+    If `pictured`, the first replication also brings its pictures.
+    """
     start, sim = time.perf_counter(), None
     try:
         with collecting_warnings() as warnings, time_limit(timeout, last_words):
             sim = scenario.start_run(mechanism, seed, replication)
+            camera = Camera(sim) if pictured and replication == 0 else None
             scenario.finish_run(sim)
             metrics = measured(scenario, sim)
             findings = {str(name): str(text) for name, text in scenario.findings(sim).items()}
-            snapshot = replication == 0 and asdict(scenario.snapshot(sim))
-        details = {
-            "series": sim.series,
-            "findings": findings,
-            "snapshot": snapshot,
-            "warnings": warnings,
-        }
+            pictures = take_pictures(scenario, sim, camera) if camera else {}
+        details = {"series": sim.series, "findings": findings, "warnings": warnings, **pictures}
         texts = {kind: json.dumps(data, default=_plain) for kind, data in details.items() if data}
         return Outcome(replication, metrics, texts, None, time.perf_counter() - start)
     except (Exception, SystemExit, RunTimedOut) as error:

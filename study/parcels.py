@@ -29,6 +29,7 @@ class Parcel(NamedTuple):
     seed: int
     replications: list[int]
     timeout: float | None
+    pictured: bool
 
 
 class Packer:
@@ -83,6 +84,14 @@ def run_parcel(parcel: Parcel) -> list[Outcome] | None:
         scenario = _scenarios[parcel.digest] = _unpickled(parcel.scenario)
     mechanism = _unpickled(parcel.mechanism)
     return [
-        run_once(scenario, mechanism, parcel.seed, replication, parcel.timeout, last_words)
+        run_once(
+            scenario,
+            mechanism,
+            parcel.seed,
+            replication,
+            parcel.timeout,
+            parcel.pictured,
+            last_words,
+        )
         for replication in parcel.replications
     ]

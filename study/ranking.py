@@ -119,7 +119,7 @@ def _read(record: Record, store: Store, cell: StoredCell) -> Standing:
     bounded = "bound" in values and record.is_bounded(record.ranked_by)
     bounds = values["bound"] if bounded else np.full(record.reps, np.nan)
     standing = Standing(cell, values, runs=0, failed=0, bounds=bounds)
-    standing.findings = dict(store.details(cell.key, "findings", 1)).get(0, {})
+    standing.findings = store.first(cell.key, "findings") or {}
     for replication, metrics, error in store.runs(cell.key, record.reps):
         standing.runs += error is None
         standing.failed += error is not None

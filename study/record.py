@@ -2,7 +2,7 @@
 
 import json
 import platform
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from typing import Any
 
@@ -12,6 +12,7 @@ from .fingerprints import code_digest, describe
 from .plan import Plan
 from .study_files import study_command
 
+POINTS_DRAWN = 6  # of a sweep, the first so many get pictures of their own
 _PACKAGES = ("coordlab", "mesa", "simpy", "networkx", "numpy", "scipy", "numba", "topohub")
 
 
@@ -22,6 +23,10 @@ class StoredCell:
     key: str
     yardstick: bool
     remarks: list[str]
+
+    @property
+    def title(self) -> str:
+        return self.label + " (yardstick)" * self.yardstick
 
 
 @dataclass
@@ -43,6 +48,9 @@ class Record:
     source: str
     versions: dict[str, str]
     study: dict[str, Any] | None  # as a study file has it, unless it holds objects
+    usual_mechanisms: list[str] = field(default_factory=list)
+    time_unit: str = "time units"
+    meanings: dict[str, str] = field(default_factory=dict)  # of the swept parameters
 
     @property
     def metric(self) -> Metric:
@@ -166,5 +174,12 @@ def record_of(plan: Plan, study: dict[str, Any] | None) -> Record:
         versions={"python": platform.python_version()}
         | {name: metadata.version(name) for name in _PACKAGES},
         study=study,
+        usual_mechanisms=[str(getattr(each, "name", each)) for each in scenario.default_mechanisms],
+        time_unit=scenario.time_unit,
+        meanings={
+            key: declared.description or ""
+            for key, declared in scenario.declared().items()
+            if key in plan.sweep
+        },
     )
     return Record.from_json(record.to_json())  # so that it compares equal to a stored one

@@ -6,12 +6,13 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from coordlab.sim import InputError
+from coordlab.sim import InputError, Replay, Snapshot, View
 
+from .pictures import views_from
 from .ranking import Standing, rank_all
 from .record import Record, StoredCell
 from .store import FILE_NAME, Store
@@ -98,6 +99,17 @@ class Results:
 
         return dict(study_figures(self))
 
+    def snapshot(self, cell: StoredCell) -> Snapshot | None:
+        data = self.store.first(cell.key, "snapshot")
+        return Snapshot(**data) if data else None
+
+    def views(self, cell: StoredCell) -> dict[str, View]:
+        return views_from(self.store.first(cell.key, "views") or {})
+
+    def replay(self, cell: StoredCell) -> Replay | None:
+        data = self.store.first(cell.key, "replay")
+        return Replay.from_data(data) if data else None
+
     def run_rows(self) -> Iterator[list[Any]]:
         """The header of `runs`, and then its rows."""
         names = [metric.name for metric in self.record.metrics]
@@ -113,11 +125,13 @@ class Results:
                 for name, points in series.items():
                     yield from ([*self._name(cell, replication), name, *point] for point in points)
 
-    def export(self, folder: str | Path, format: Literal["csv", "parquet"] = "csv") -> list[Path]:
-        """Write `runs`, `summary`, `series` and `findings` into a folder."""
-        from .export import export_tables
+    def export(self, folder: str | Path, format: str = "csv") -> list[Path]:
+        """Write into a folder: the tables as `csv` or `parquet`, each mechanism's replay as `gif`,
+        or its network as `graphml`.
+        """
+        from .export import export
 
-        return export_tables(self, Path(folder).expanduser(), format)
+        return export(self, Path(folder).expanduser(), format)
 
     def finding_rows(self) -> Iterator[list[Any]]:
         yield [*self._name_columns, "finding", "text"]

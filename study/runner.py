@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 import loky
 
-from coordlab.sim import InputError, warn
+from coordlab.sim import InputError, source_digest, warn
 
 from .dispatch import carry_out
 from .export import write_outputs
@@ -21,7 +21,7 @@ from .plan import Choices, Plan, Target, whole_number
 from .precision import LEAST_REPS, Precision, more_reps
 from .progress import progress_bar
 from .ranking import rank_all
-from .record import Record, record_of
+from .record import POINTS_DRAWN, Record, record_of
 from .request import Request
 from .results import Results
 from .store import Store
@@ -153,7 +153,15 @@ def _fill(
 ) -> None:
     cells = {cell.key: cell for cell in plan.cells}.values()
     total = len(cells) * record.reps
-    left = sum(len(store.missing(cell.key, record.reps)) for cell in cells)
+    pictured = {cell.key for point in record.points[:POINTS_DRAWN] for cell in point}
+
+    def missing(key: str) -> list[int]:
+        """A point that has moved up among those that are drawn lacks its pictures."""
+        found, can_run = store.missing(key, record.reps), record.source == source_digest()
+        lacks = key in pictured and can_run and 0 not in found and not store.first(key, "snapshot")
+        return [0] * lacks + found
+
+    left = sum(len(missing(cell.key)) for cell in cells)
     if left:
         record.check_extendable()
     with progress_bar(total, total - left, shown) as advance:
@@ -162,5 +170,5 @@ def _fill(
             store.add(key, outcomes)
             advance(len(outcomes))
 
-        pending = ((cell, store.missing(cell.key, record.reps)) for cell in cells)
+        pending = ((cell, missing(cell.key), cell.key in pictured) for cell in cells)
         carry_out(pending, plan.seed, timeout, places, deliver)

@@ -97,6 +97,10 @@ class Store:
         ):
             yield replication, json.loads(content)
 
+    def first(self, cell: str, kind: str) -> Any:
+        """A detail of the first replication, or None."""
+        return next((content for _, content in self.details(cell, kind, 1)), None)
+
     def _is_blank(self) -> bool:
         return not self._db.execute("SELECT 1 FROM sqlite_master").fetchone()
 

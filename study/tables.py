@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -58,6 +59,26 @@ def ranked_table(record: Record, standings: list[Standing]) -> RankedTable:
     rows = [list(row) for row in zip(*columns.values(), strict=True)]
     title = point_name(standings[0].cell.point)
     return RankedTable(title, _verdict(standings), list(columns), rows, _notes(record, standings))
+
+
+def overall_verdict(record: Record, points: list[list[Standing]]) -> str:
+    """The whole study in a sentence."""
+    metric, first = record.metric.name, points[0][0]
+    if len(points) == 1:
+        result = _result(first, metric) or "missing"
+        return _verdict(points[0]) or f"The {metric} of {first.cell.label} is {result}."
+    if sum(not each.cell.yardstick for each in points[0]) < 2:
+        return f"{', '.join(record.labels)} at {len(points)} points, with no rival to rank."
+    wins = Counter(each.cell.label for point in points for each in point if each.verdict == BEST)
+    if not wins:
+        return f"These runs cannot tell which is best at any of the {len(points)} points."
+    (leader, most), *others = wins.most_common()
+    if most == len(points):
+        return f"{leader} is best at all {most} points of the sweep."
+    parts = [f"{leader} is best at {most} of {len(points)} points"]
+    parts += [f"{label} at {count}" for label, count in others]
+    open_points = len(points) - wins.total()
+    return ", ".join(parts) + f"; at {open_points} these runs cannot tell" * bool(open_points) + "."
 
 
 def as_text(record: Record, points: list[list[Standing]]) -> str:

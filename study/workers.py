@@ -41,15 +41,18 @@ class Batch(NamedTuple):
     seed: int
     replications: list[int]
     timeout: float | None
+    pictured: bool
 
 
 class Place:
     """This process."""
 
     def submit(self, batch: Batch, with_scenario: bool = False) -> Reply:
-        _, scenario, mechanism, seed, replications, timeout = batch
+        _, scenario, mechanism, seed, replications, timeout, pictured = batch
         reply: Reply = Future()
-        reply.set_result([run_once(scenario, mechanism, seed, r, timeout) for r in replications])
+        reply.set_result(
+            [run_once(scenario, mechanism, seed, r, timeout, pictured) for r in replications]
+        )
         return reply
 
     def recover(self, error: BaseException) -> str:

@@ -2,7 +2,8 @@
 
 from .learner import Learner
 from .loads import read_load, read_speeds, warn_of_overload
-from .measures import CURVES, METRICS, measure_tasks, picture_tasks
+from .measures import CURVES, METRICS, measure_tasks
+from .pictures import picture_tasks
 from .simulation import TaskSimulation, routing_rule
 from .traces import fit_trace, trace_arrivals
 from .world import Learning, TaskWorld

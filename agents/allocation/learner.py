@@ -11,7 +11,7 @@ import numpy as np
 
 from coordlab.mechanisms.clustering import interaction_gains
 from coordlab.mechanisms.routing import Advice, RoutingRule, RoutingView
-from coordlab.sim import Agent, IllegalDecision, Message, Node
+from coordlab.sim import Agent, IllegalDecision, Message, Node, Portrait
 
 from ..supervision import Guidance
 from . import decisions, queues
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .simulation import TaskSimulation
 
 ROUTING, FEEDBACK = "routing", "feedback"
+_WORK, _QUEUED = "queued work (time units)", "tasks in the queue"
 
 
 class Task(NamedTuple):
@@ -92,6 +93,12 @@ class Learner(Agent):
             write_advice(self.model, self.number, self.advice)
         else:
             super().receive(message)
+
+    def portray(self) -> Portrait:
+        hierarchy, record = self.model.hierarchy, self._record
+        state = {_WORK: self.work, _QUEUED: int(record["kept"] - record["left"])}
+        cluster = hierarchy.levels[0].supervisor_of[self.number].number if hierarchy else None
+        return Portrait(state, color=_WORK, size=_QUEUED, group=cluster)
 
     def on_down(self) -> None:
         queues.crash(self.model.state, self.number, self.now)

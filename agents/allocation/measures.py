@@ -1,13 +1,12 @@
-"""The metrics of a task network, and its picture."""
+"""The metrics of a task network."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coordlab.sim import Arrivals, Metric, Snapshot
+from coordlab.sim import Arrivals, Metric
 
 from ..supervision import NEGOTIATION, SUPERVISION
 from .learner import FEEDBACK, ROUTING
-from .monitor import Checkpoint
 from .simulation import TaskSimulation
 
 _TOPICS = (ROUTING, FEEDBACK, SUPERVISION, NEGOTIATION)
@@ -39,7 +38,7 @@ METRICS = (
 CURVES = (
     Metric("service_time", _TIME, "lower"),
     Metric("backlog", "tasks", "lower"),
-    Metric("messages_per_task", "", "lower"),
+    Metric("messages_per_task", "messages", "lower"),
     Metric("cluster_size", "learners"),
 )
 
@@ -109,28 +108,3 @@ def _grows(entered: ArrayLike, left: ArrayLike, queues: int) -> bool:
     backlog, moves = np.subtract(entered, left), np.add(entered, left)
     margin = (4 + np.sqrt(queues) / 3) * np.sqrt(moves[2] - moves[0])
     return bool(np.any((backlog[2] - backlog[0] > margin) & (backlog[2] > backlog[1])))
-
-
-def picture_tasks(sim: TaskSimulation) -> Snapshot:
-    """Load, flows and clusters in the last tenth of a run, or in all of one that stopped early."""
-    checkpoints, end = sim.monitor.checkpoints, sim.monitor.checkpoint()
-    start: Checkpoint = checkpoints[0.0]
-    if 0.9 in checkpoints and checkpoints[0.9].totals.time < sim.now:
-        start = checkpoints[0.9]
-    duration = sim.now - start.totals.time or 1.0
-    slots, passed = sim.state.slots, (end.passed - start.passed) / duration
-    both_ways = (passed + passed[slots["back"]]).tolist()
-    flow = dict(zip(slots[["owner", "target"]].tolist(), both_ways, strict=True))
-    picture = Snapshot.of(sim.graph)
-    picture.values = ((end.work_area - start.work_area) / duration).tolist()
-    picture.value_label = "mean queued work (time units)"
-    picture.traffic = [flow[link] for link in picture.links]
-    picture.traffic_label = "tasks passed per time unit"
-    picture.sizes = sim.world.arrival_rates(sim.now).tolist()
-    picture.size_label = "arrivals per time unit"
-    picture.caption = f"time {start.totals.time:,.0f} to {sim.now:,.0f}"
-    if sim.hierarchy:
-        level = sim.hierarchy.levels[0]
-        picture.groups = [level.supervisor_of[learner.number].number for learner in sim.learners]
-        picture.leaders = [supervisor.seat for supervisor in level.supervisors.values()]
-    return picture

@@ -35,6 +35,8 @@ def routing_rule(mechanism: RoutingRule | Organization, engine: Engine) -> Routi
 class TaskSimulation(Simulation):
     """`learners` follow the graph's order. `hierarchy` is None without an organization."""
 
+    traffic_label = "tasks passed"
+
     def __init__(
         self,
         world: TaskWorld,
@@ -80,6 +82,10 @@ class TaskSimulation(Simulation):
         """Run to a time, by default the horizon."""
         super().run(self.monitor.horizon if until is None else until)
         self.monitor.catch_up()
+
+    def link_traffic(self) -> dict[tuple[Node, Node], float]:
+        nodes, passes = list(self.graph), self.state.slots[["owner", "target", "passed"]].tolist()
+        return {(nodes[owner], nodes[target]): count for owner, target, count in passes if count}
 
     def links_changed(self) -> None:
         raise InputError("the links of a task network are fixed; take one down with sim.faults")

@@ -9,7 +9,7 @@ import numpy as np
 import simpy
 
 from coordlab.mechanisms.indices import ClinicView, IndexRule
-from coordlab.sim import Agent, Message, Node, pick
+from coordlab.sim import Agent, Message, Node, Portrait, pick
 
 from ..patient import Patient
 from .disease import MONTHS_A_YEAR
@@ -34,7 +34,12 @@ class Finding(NamedTuple):
 
 
 class ClinicPatient(Patient):
-    """Its health is hidden. `untreated` is what it would be, by the same luck, without visits."""
+    """Its health is hidden. `untreated` is what it would be, by the same luck, without visits.
+
+    `history` has its health at the start of each month.
+    """
+
+    model: ClinicSimulation
 
     def __init__(self, model: ClinicSimulation, node: Node, number: int) -> None:
         world, van = model.world, model.van
@@ -48,7 +53,20 @@ class ClinicPatient(Patient):
         self._luck = random.random((world.months, 2))
         self.qaly = self.untreated_qaly = 0.0
         self.visits: list[int] = []
+        self.history = [self.health]
         self.process(self._months())
+
+    def portray(self) -> Portrait:
+        disease, van = self.model.world.disease, self.model.van
+        state = {
+            "true health": disease.levels[self.health],
+            "group": disease.groups[self.model.world.roll.groups[self.number]],
+            "last seen as": disease.levels[van.levels[self.number]],
+            "months since a visit": van.waits[self.number],
+            "visits": len(self.visits),
+        }
+        looks = "true health", "months since a visit", state["group"]
+        return Portrait(state, *looks, levels=disease.levels)
 
     def receive(self, message: Message) -> None:
         month = message.payload.month
@@ -63,6 +81,8 @@ class ClinicPatient(Patient):
             self.untreated_qaly += self._quality[self.untreated]
             self.health = pick(self._drift[self.health], luck)
             self.untreated = pick(self._drift[self.untreated], luck)
+            if month + 1 < len(self._luck):
+                self.history.append(self.health)
 
 
 class Van(Agent):
@@ -77,6 +97,9 @@ class Van(Agent):
         self.problem = model.world.problem(self.levels, self.waits)
         self.longest_wait = int(self.waits.max())
         self.process(self._months())
+
+    def portray(self) -> Portrait:
+        return Portrait({"longest wait (months)": self.longest_wait}, mark="van")
 
     def receive(self, message: Message) -> None:
         patient, level = message.payload

@@ -1,11 +1,12 @@
 """Consumers with different tastes, and the recommender that they visit."""
 
-from .measures import METRICS, final_slate, measure_recommend, picture_recommend
+from .measures import CURVES, METRICS, measure_recommend
 from .people import Consumer, Recommender
 from .simulation import RecommendSimulation
 from .world import Offline, RecommendWorld, Turnover, offline_values
 
 __all__ = [
+    "CURVES",
     "METRICS",
     "Consumer",
     "Offline",
@@ -13,8 +14,6 @@ __all__ = [
     "RecommendWorld",
     "Recommender",
     "Turnover",
-    "final_slate",
     "measure_recommend",
     "offline_values",
-    "picture_recommend",
 ]

@@ -1,18 +1,21 @@
 """One run of a recommender. Visit number v takes place between times v and v + 1."""
 
 import math
+from functools import cached_property
 
 import networkx as nx
 import numpy as np
 
 from coordlab.mechanisms.slates import SlateRule
-from coordlab.sim import Engine, InputError, Seed, Simulation
+from coordlab.sim import Engine, InputError, Seed, Simulation, Snapshot
 
 from .people import AUDIENCE, RECOMMENDER, Consumer, Recommender
+from .pictures import Audience
 from .visits import SATISFIED, VISITS, Tally, make_visits, visitor
 from .world import RecommendWorld
 
 _ARRIVAL, _LATENCY = 0.125, 0.25  # so a visit is over at 0.875
+_VISITS_DRAWN = 100
 
 
 class RecommendSimulation(Simulation):
@@ -41,7 +44,8 @@ class RecommendSimulation(Simulation):
         self.recommender = Recommender(self, RECOMMENDER)
         self.consumers: dict[int, Consumer] = {}
         shown = np.zeros((world.slate, items), np.int64)
-        self.tally = Tally(np.zeros(2, np.int64), shown, np.zeros(world.slate, bool))
+        slate = np.zeros(world.slate, np.int64)
+        self.tally = Tally(np.zeros(2, np.int64), shown, np.zeros(world.slate, bool), slate)
         self.on_offer = set(range(items))
         self._key, self._last_window = self.streams.key("arrivals"), (0, 0)
         self.tenth = math.ceil(steps / 10)
@@ -53,6 +57,24 @@ class RecommendSimulation(Simulation):
         self.at(0, self._start_engine)
         if world.turnover:
             self._turn_over(0)
+
+    @cached_property
+    def audience(self) -> Audience:
+        return Audience(self.world.population)
+
+    @property
+    def final_slate(self) -> list[int]:
+        """The items on offer that were shown most in the last window, in their usual order."""
+        shown = self.tally.shown
+        most = sorted(self.on_offer, key=lambda item: (-shown[:, item].sum(), item))
+        return sorted(most[: self.world.slate], key=lambda item: int(shown[:, item].argmax()))
+
+    def snapshot(self) -> Snapshot:
+        """The last visit's slate, and who came lately."""
+        visits, consumers = int(self.tally.counts[VISITS]), len(self.world.population.likes)
+        lately = range(max(visits - min(_VISITS_DRAWN, consumers // 5 + 1), 0), visits)
+        visitors = [visitor(self._key, visit, consumers) for visit in lately]
+        return self.audience.picture(self.tally.slate.tolist() if visits else [], visitors)
 
     def run_before(self, time: float, ticket: int) -> None:
         """As the clock's inner loop, make the visits that are over by then."""

@@ -15,6 +15,7 @@ class Tally(NamedTuple):
     counts: NDArray[np.int64]
     shown: NDArray[np.int64]  # lately, by slot and item
     clicked: NDArray[np.bool_]  # in the present visit, by slot
+    slate: NDArray[np.int64]  # of the last visit
 
 
 @compiled
@@ -27,6 +28,7 @@ def count_visit(tally: Tally, slate: NDArray[np.int64]) -> None:
     satisfied = False
     for slot in range(len(slate)):
         tally.shown[slot, slate[slot]] += 1
+        tally.slate[slot] = slate[slot]
         satisfied |= tally.clicked[slot]
     tally.counts[VISITS] += 1
     tally.counts[SATISFIED] += satisfied

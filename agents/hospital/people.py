@@ -11,6 +11,7 @@ import numpy as np
 
 from coordlab.mechanisms.auctions import (
     CRITICAL,
+    HEALTH,
     NOTHING,
     SICK,
     PatientView,
@@ -18,7 +19,7 @@ from coordlab.mechanisms.auctions import (
     is_discharged,
     next_progress,
 )
-from coordlab.sim import Agent, IllegalDecision, Message, Node, pick
+from coordlab.sim import Agent, IllegalDecision, Message, Node, Portrait, pick
 
 from ..patient import Patient
 from .messages import TOPIC, Award, Bid, Call, Offer
@@ -47,6 +48,22 @@ class WardPatient(Patient):
     @property
     def is_discharged(self) -> bool:
         return is_discharged(self._stage, self.health)
+
+    @property
+    def is_on_ward(self) -> bool:
+        return self.arrival <= self.now and not self.is_discharged
+
+    def portray(self) -> Portrait:
+        away = "discharged" if self.is_discharged else "yet to come"
+        state = {
+            "health": HEALTH[self.health] if self.is_on_ward else None,
+            "status": "on the ward" if self.is_on_ward else away,
+            "condition": self.model.description.conditions[self.condition].name,
+            "needs next": ", ".join(self.model.world.resource_names[at] for at in self.options),
+            "periods waiting": self.periods_waiting,
+            "reward (points)": self.reward,
+        }
+        return Portrait(state, color="health", size="periods waiting", levels=HEALTH)
 
     def receive(self, message: Message) -> None:
         if isinstance(message.payload, Award):
@@ -108,6 +125,10 @@ class ResourceAgent(Agent):
         self.copies = int(model.case.ward.copies[number])
         self.duration = int(model.case.ward.durations[number])
         self._free_again: list[int] = []
+
+    def portray(self) -> Portrait:
+        busy = sum(then >= self.now for then in self._free_again)
+        return Portrait({"copies": self.copies, "booked": min(busy, self.copies)}, mark="resource")
 
     def open_period(self, period: int) -> None:
         self._free_again = [then for then in self._free_again if then > period]

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 
 from coordlab.mechanisms.auctions import Case, WardDescription, fits, resource_prices, solve_joint
-from coordlab.sim import FaultPlan, InputError, Seed, Streams
+from coordlab.sim import FaultPlan, InputError, Seed, Streams, ring_of
 
 from .auctioneer import message_time
 
@@ -39,6 +39,8 @@ class HospitalWorld:
         if taken := set(people) & set(self.resource_names):
             raise InputError(f"a resource cannot be called {min(taken)!r}; rename it")
         self.graph = nx.star_graph([*people, *self.resource_names])
+        places = [(0, 0), *ring_of(self.patients, 1.0), *ring_of(len(self.resource_names), 0.38)]
+        nx.set_node_attributes(self.graph, dict(zip(self.graph, places, strict=True)), "pos")
         # An award from a resource to a patient passes the auctioneer, and so takes two links.
         nx.set_edge_attributes(self.graph, 0.9 * message_time(len(self.resource_names)), "latency")
 

@@ -1,28 +1,18 @@
-"""One run of a restless bandit. The arms are arrays, so that there can be very many."""
+"""The agent that serves restless arms. The arms are arrays, so that there can be very many."""
 
 import math
 from collections.abc import Generator
 
-import networkx as nx
 import numpy as np
 import simpy
 
 from coordlab.mechanisms.indices import IndexRule, Problem, ScheduleView
-from coordlab.sim import Agent, InputError, Metric, Seed, Simulation
-
-from .world import BanditWorld
+from coordlab.sim import Agent, InputError, Simulation
 
 _NEGLIGIBLE_WEIGHT = 1e-8
 _MOST_PERIODS = 1_000_000
 _CURVE_POINTS = 200
-
-METRICS = (
-    Metric("reward", "", "higher", "The discounted reward of one simulated run"),
-    Metric("value", "", "higher", "The mechanism's exact expected reward", True, bounded=True),
-    Metric("optimum", "", None, "The most that any mechanism can expect", True),
-    Metric("gap", "% of optimum", "lower", "How far the value is below the optimum", True),
-    Metric("bound", "", None, "The relaxation's limit on the expected reward"),
-)
+ARMS_DRAWN, _PERIODS_DRAWN = 40, 40
 
 
 def periods_to_simulate(discount: float, horizon: int | None) -> int:
@@ -37,13 +27,18 @@ def periods_to_simulate(discount: float, horizon: int | None) -> int:
 
 
 class Scheduler(Agent):
-    """Serves some arms in each period. `states` and `served` are by arm."""
+    """Serves some arms in each period. `states`, `served` and `services` are by arm.
+
+    `diary` has the first arms' states and whether they were served, in the first periods.
+    """
 
     def __init__(self, model: Simulation, problem: Problem, rule: IndexRule) -> None:
         super().__init__(model, "scheduler")
         self.problem, self.rule = problem, rule
         self.states = problem.start.copy()
         self.served = np.zeros(len(self.states), bool)
+        self.services = np.zeros(len(self.states), np.int64)
+        self.diary: list[tuple[list[int], list[bool]]] = []
         self.reward = 0.0
         self.process(self._periods())
 
@@ -54,6 +49,10 @@ class Scheduler(Agent):
             view = ScheduleView(problem, period, self.states.copy(), self.stream("rule"))
             self.served = np.zeros(len(arms), bool)
             self.served[self.rule.rank(view)[0][: problem.budget]] = True
+            self.services += self.served
+            if period < _PERIODS_DRAWN:
+                drawn = slice(ARMS_DRAWN)
+                self.diary.append((self.states[drawn].tolist(), self.served[drawn].tolist()))
             now = arms.kinds, self.served.astype(int), self.states
             self.reward += problem.discount**period * float(arms.rewards[now].sum())
             # Every arm draws once in every period, so all mechanisms meet the same luck.
@@ -63,20 +62,3 @@ class Scheduler(Agent):
             if (periods - 1 - period) % math.ceil(periods / _CURVE_POINTS) == 0:
                 self.model.record("reward", self.reward)
             yield self.wait(1)
-
-
-class BanditSimulation(Simulation):
-    def __init__(self, world: BanditWorld, rule: IndexRule, seed: int | Seed = 0) -> None:
-        super().__init__(nx.empty_graph(["scheduler"]), seed)
-        self.world = world
-        self.scheduler = Scheduler(self, world.problem(self.streams), rule)
-
-
-def measure_bandits(sim: BanditSimulation) -> dict[str, float | None]:
-    scheduler = sim.scheduler
-    known = sim.world.yardsticks(sim.streams.seed, scheduler.problem)
-    value = scheduler.rule.exact_value(scheduler.problem) if sim.world.is_small else None
-    optimum, gap = known["optimum"], None
-    if value is not None and optimum:
-        gap = round(100 * (optimum - value) / abs(optimum), 8) + 0.0  # the solvers' accuracy
-    return {"reward": scheduler.reward, "value": value, "gap": gap, **known}

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from coordlab.mechanisms.clustering import ClusterView, NeighborCluster
 from coordlab.mechanisms.routing import Advice, Rule, Suggestion
-from coordlab.sim import Agent, IllegalDecision, Message
+from coordlab.sim import Agent, IllegalDecision, Message, Portrait
 
 from .messages import Guidance, Report, Summary
 from .trader import Trader
@@ -71,6 +71,10 @@ class Supervisor(Agent):
             self._pass_down(payload)
         else:
             self.trader.receive(payload)
+
+    def portray(self) -> Portrait:
+        members = "clusters" if self.level.below else "learners"
+        return Portrait({members: len(self.members)}, mark="supervisor")
 
     def share_load(self) -> None:
         if self.loads:

@@ -1,10 +1,12 @@
 """A coach who trains pairs of learners and then picks a team."""
 
+from .measures import CURVES, METRICS, describe_team, measure_team
 from .people import Coach, Trainee
-from .simulation import METRICS, TeamSimulation, describe_team, measure_team, picture_team
+from .simulation import TeamSimulation
 from .world import TeamWorld
 
 __all__ = [
+    "CURVES",
     "METRICS",
     "Coach",
     "TeamSimulation",
@@ -12,5 +14,4 @@ __all__ = [
     "Trainee",
     "describe_team",
     "measure_team",
-    "picture_team",
 ]

@@ -9,12 +9,13 @@ import numpy as np
 import simpy
 
 from coordlab.mechanisms.training import CoachView, RateFilter, TeamSearch, TrainingRule, growth
-from coordlab.sim import Agent, IllegalDecision, Message
+from coordlab.sim import Agent, IllegalDecision, Message, Node, Portrait
 
 if TYPE_CHECKING:
     from .simulation import TeamSimulation
 
 COACH = ("coach",)  # no agent's name is a tuple
+CHOSEN = "in the chosen team"
 LATENCY, _TRAINING_TIME = 0.25, 0.5
 
 
@@ -31,6 +32,19 @@ class Trainee(Agent):
     """Trains with a partner when told to. The first of a pair reports how the two performed."""
 
     model: TeamSimulation
+
+    def __init__(self, model: TeamSimulation, node: Node, number: int) -> None:
+        super().__init__(model, node)
+        self.number = number
+
+    def portray(self) -> Portrait:
+        sim, pool = self.model, self.model.instance.pool
+        state = {
+            "mean capability (points)": pool.means[self.number],
+            "instances trained": sim.trained[(pool.pairs == self.number).any(axis=1)].sum(),
+        }
+        mark = CHOSEN if self.number in sim.coach.team else None
+        return Portrait(state, color="mean capability (points)", mark=mark)
 
     def receive(self, message: Message) -> None:
         self.after(_TRAINING_TIME, self._perform, message.payload.pair)
@@ -66,6 +80,9 @@ class Coach(Agent):
             rates.copy() if rule.yardstick else None,
         )
         self.process(self._season())
+
+    def portray(self) -> Portrait:
+        return Portrait({"instances left": self.view.remaining})
 
     def _season(self) -> Generator[simpy.Event, Message, None]:
         sim, view, pool = self.model, self.view, self.view.pool

@@ -48,6 +48,11 @@ class IndexRule(Mechanism):
         """A priority for each arm."""
         return self.table(view.problem)[view.problem.arms.kinds, view.states]
 
+    @property
+    def has_table(self) -> bool:
+        """Whether its priorities are those of `indices`."""
+        return type(self).priorities is IndexRule.priorities
+
     def table(self, problem: Problem) -> Array:
         """`indices`, checked and kept."""
         kept: tuple[Problem, Array] | None = vars(self).get("_table")
@@ -63,7 +68,7 @@ class IndexRule(Mechanism):
 
     def exact_value(self, problem: Problem) -> float | None:
         """Its expected reward. None if it is not deterministic, or would be asked too often."""
-        if type(self).priorities is IndexRule.priorities:
+        if self.has_table:
             return index_policy_value(problem, self.table(problem))
         decisions = problem.outline.sizes.prod(dtype=float) * (problem.horizon or 1)
         if not self.deterministic or decisions > MOST_DECISIONS_VALUED:

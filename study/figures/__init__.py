@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
+import contextlib
+import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+import matplotlib
 from matplotlib.figure import Figure
 
-from coordlab.sim import Snapshot
+from coordlab.sim import Lines, Timeline, warn
 
+from ..folder import replacing
+from ..record import POINTS_DRAWN, StoredCell
 from ..tables import point_name
 from .curves import curves_figure
+from .lines import lines_figure
 from .network import network_figure
 from .ranking import ranking_figure
 from .style import styles_for
 from .sweep import sweep_figure
+from .timeline import timeline_figure
 
 if TYPE_CHECKING:
     from ..results import Results
 
-POINTS_DRAWN = 6
+_DPI = 150
 
 
 def study_figures(results: Results) -> Iterator[tuple[str, Figure]]:
     """Each figure with its name. Of a long sweep, only the first points are drawn one by one."""
     record, store = results.record, results.store
-    styles = styles_for(record.labels)
+    styles = styles_for(record)
     if len(record.points) > 1:
         yield "sweep", sweep_figure(record, results.standings, styles)
     for number, standings in enumerate(results.standings[:POINTS_DRAWN], start=1):
@@ -39,10 +47,47 @@ def study_figures(results: Results) -> Iterator[tuple[str, Figure]]:
         }
         if any(series.values()):
             yield f"curves{suffix}", curves_figure(record, standings, series, styles, title)
-        snapshots = {
-            cell.label + " (yardstick)" * cell.yardstick: Snapshot(**data)
-            for cell in cells
-            for _, data in store.details(cell.key, "snapshot", 1)
-        }
-        if any(snapshot.links for snapshot in snapshots.values()):
-            yield f"network{suffix}", network_figure(snapshots, title)
+        title = f"{title}: the first replication" if title else "the first replication"
+        for name, figure in _pictures(results, cells, title):
+            yield name + suffix, figure
+
+
+def save_figure(figure: Figure, stem: Path) -> None:
+    """As PNG and as SVG, whose text stays text."""
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "coordlab"}
+    with matplotlib.rc_context(settings), noting_missing_letters():
+        with replacing(stem.with_name(f"{stem.name}.png")) as draft:
+            figure.savefig(draft, format="png", dpi=_DPI)
+        figure.set_layout_engine("none")  # it is laid out by now, which takes most of the time
+        with replacing(stem.with_name(f"{stem.name}.svg")) as draft:
+            figure.savefig(draft, format="svg", dpi=2 * _DPI, metadata={"Date": None})
+
+
+@contextlib.contextmanager
+def noting_missing_letters() -> Iterator[None]:
+    """One warning, where matplotlib gives one for each letter that its font lacks."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        yield
+    for each in caught:
+        if "Glyph" not in str(each.message):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    if any("Glyph" in str(each.message) for each in caught):
+        warn("the font lacks some letters; use the SVG figures, or set matplotlib's font.family")
+
+
+def _pictures(
+    results: Results, cells: list[StoredCell], title: str
+) -> Iterator[tuple[str, Figure]]:
+    snapshots = {cell.title: each for cell in cells if (each := results.snapshot(cell))}
+    if any(len(snapshot.names) > 1 for snapshot in snapshots.values()):
+        yield "network", network_figure(snapshots, title)
+    views: dict[str, dict[str, Any]] = {}
+    for cell in cells:
+        for name, view in results.views(cell).items():
+            views.setdefault(name, {})[cell.title] = view
+    for name, panels in views.items():
+        if timelines := {key: at for key, at in panels.items() if isinstance(at, Timeline)}:
+            yield name, timeline_figure(timelines, results.record.time_unit, title)
+        elif lines := {key: at for key, at in panels.items() if isinstance(at, Lines)}:
+            yield name, lines_figure(lines, title)

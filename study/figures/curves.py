@@ -14,7 +14,16 @@ from coordlab.sim import Metric
 from ..ranking import Standing
 from ..record import Record
 from ..statistics import estimate
-from .style import BOUND_LINE, Style, cell_label, metric_label, panels, plain_log_ticks
+from .style import (
+    BOUND_LINE,
+    Style,
+    cell_label,
+    legend_below,
+    metric_label,
+    panels,
+    plain,
+    plain_log_ticks,
+)
 
 Series = Mapping[str, Sequence[Sequence[float]]]
 
@@ -48,12 +57,9 @@ def curves_figure(
         if record.is_bounded(curve.name) and bound.n:
             legend.append((panel.axhline(bound.mean, **BOUND_LINE), "bound"))
         _choose_scale(panel)
-        panel.set(xlabel="simulated time", ylabel=metric_label(curve))
+        panel.set(xlabel=plain(f"time ({record.time_unit})"), ylabel=metric_label(curve))
         panel.grid(alpha=0.3)
-    columns = min(len(legend), 5 if len(curves) > 1 else 3)
-    figure.legend(
-        *zip(*legend, strict=True), loc="outside lower center", ncols=columns, frameon=False
-    )
+    legend_below(figure, legend)
     return figure
 
 

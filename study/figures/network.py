@@ -1,136 +1,199 @@
 """Pictures of the network, side by side on common scales."""
 
-import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.collections import LineCollection
-from matplotlib.colors import LogNorm, Normalize
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from coordlab.sim import Snapshot
+from coordlab.sim import InputError, Simulation, Snapshot
 
-from .regions import REGION_COLORS, draw_regions, node_places
-from .style import panels, plain, plain_log_ticks
+from .layout import Places, lay_out, span_of
+from .regions import BORDER_COLOR, REGION_COLORS, ground_of
+from .scales import NO_VALUE, RAMP, Scales, with_looks
+from .style import columns_for, legend_below, panels, plain, plain_log_ticks, short
 
-_PANEL_INCHES = 4.2
-_MOST_NAMES, _MOST_NODES_WITH_NAMES = 30, 150
-_LINK_COLOR = "#555555"
-_COLORS = colormaps["viridis"].with_extremes(bad="#BBBBBB")
+LINK_COLOR, IDLE_LINK_COLOR, LEADER_COLOR = "#505050", "#B4B4B4", "#000000"
+MOST_NAMES = 30
 
-
-class _Scales:
-    """What colours, sizes and widths mean in all the panels."""
-
-    def __init__(self, snapshots: list[Snapshot]) -> None:
-        values = np.array([value for each in snapshots for value in each.values], dtype=float)
-        values = values[np.isfinite(values)]
-        self.colors: Normalize | None = None
-        if len(values):
-            usual = float(np.median(values))
-            self.colors = Normalize(values.min(), values.max())
-            if values.min() >= 0 and values.max() > 20 * usual > 0:
-                self.colors = LogNorm(max(values.min(), usual / 10), values.max(), clip=True)
-        self.size = max((size for each in snapshots for size in each.sizes), default=0)
-        self.traffic = max((flow for each in snapshots for flow in each.traffic), default=0)
-        nodes = max(len(each.names) for each in snapshots)
-        self.diameter = min(17.0, 0.72 * 72 * _PANEL_INCHES / math.sqrt(nodes + 1))  # in points
-
-    def area(self, size: float) -> float:
-        return self.diameter**2 * (0.2 + 0.8 * size / self.size if self.size else 0.5)
-
-    def width(self, flow: float) -> float:
-        return 0.3 + (0.45 * self.diameter * flow / self.traffic if self.traffic else 0.4)
+_PANEL_INCHES, _ALONE_INCHES = 4.2, 5.6
+_MOST_DOTS_WITH_NAMES, _MOST_WORDS = 150, 12
+_MOST_VECTORS = 3000  # more dots are stored as pixels, even in an SVG
 
 
-def network_figure(snapshots: Mapping[str, Snapshot], title: str = "") -> Figure:
+def draw_network(sim: Simulation | Snapshot, ax: Axes | None = None) -> Figure:
+    """Draw a running or finished simulation, on `ax` or in a new pyplot figure.
+
+    `Agent.portray` says what each agent shows.
+    """
+    if not isinstance(sim, Simulation | Snapshot):
+        raise InputError(f"draw_network needs a Simulation, not {type(sim).__name__}")
+    snapshot = sim if isinstance(sim, Snapshot) else sim.snapshot()
+    if ax is None:
+        from matplotlib import pyplot
+
+        return network_figure({"": snapshot}, figure=pyplot.figure())
+    (snapshot,), places = with_looks([snapshot]), lay_out([snapshot])
+    scales, box = Scales([snapshot], places), ax.get_window_extent()
+    points = 72 * min(box.width, box.height) / ax.figure.dpi
+    draw_panel(ax, snapshot, places[0], scales, points, "")
+    add_color_bar([ax], snapshot, scales)
+    if keys := legend_keys([snapshot], scales, points):
+        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        ax.legend(*zip(*keys, strict=True), frameon=False, **place)
+    return ax.get_figure(root=True)  # type: ignore[return-value]
+
+
+def network_figure(
+    snapshots: Mapping[str, Snapshot], title: str = "", figure: Figure | None = None
+) -> Figure:
     """One panel for each snapshot, under its label."""
-    shown = list(snapshots.values())
-    scales = _Scales(shown)
-    columns = 2 if len(shown) in (2, 4) else 3
-    title = f"{title}: the first replication" if title else "the first replication"
-    figure, axes = panels(len(shown), columns, (_PANEL_INCHES, _PANEL_INCHES + 0.3), title)
-    for (label, snapshot), panel in zip(snapshots.items(), axes, strict=True):
-        _draw(panel, snapshot, scales)
-        lines = filter(None, [label, snapshot.caption])
-        panel.set_title("\n".join(plain(line, 45) for line in lines), fontsize=10)
-    if scales.colors:
-        colors = ScalarMappable(scales.colors, _COLORS)
-        bar = figure.colorbar(colors, ax=axes, shrink=0.6, label=plain(shown[0].value_label))
-        if isinstance(scales.colors, LogNorm):
-            plain_log_ticks(bar.ax.yaxis, scales.colors.vmin or 1, scales.colors.vmax or 1)
-    if keys := _legend(shown, scales):
-        columns = 1 if len(shown) == 1 else 2
-        figure.legend(handles=keys, loc="outside lower center", ncols=columns, frameon=False)
+    shown = with_looks(list(snapshots.values()))
+    places = lay_out(shown)
+    scales, inches = Scales(shown, places), _PANEL_INCHES if shown[1:] else _ALONE_INCHES
+    size = inches, inches + 0.3
+    figure, axes = panels(len(shown), columns_for(len(shown)), size, title, figure)
+    for label, snapshot, own, panel in zip(snapshots, shown, places, axes, strict=True):
+        draw_panel(panel, snapshot, own, scales, 66 * inches, label)
+    add_color_bar(axes, shown[0], scales)
+    if keys := legend_keys(shown, scales, 66 * inches):
+        legend_below(figure, keys)
     return figure
 
 
-def _draw(panel: Axes, snapshot: Snapshot, scales: _Scales) -> None:
-    places = node_places(snapshot)
-    if snapshot.groups:
-        groups = np.array(snapshot.groups)
-        draw_regions(panel, places[groups >= 0], groups[groups >= 0].tolist())
-    widths = [scales.width(flow) for flow in snapshot.traffic or [0.0] * len(snapshot.links)]
-    segments = [places[list(link)] for link in snapshot.links]
-    panel.add_collection(LineCollection(segments, linewidths=widths, colors=_LINK_COLOR, zorder=2))
-    areas = np.array([scales.area(size) for size in snapshot.sizes or [0.0] * len(places)])
-    fill: dict[str, Any] = (
-        {"c": snapshot.values, "norm": scales.colors, "cmap": _COLORS, "plotnonfinite": True}
-        if snapshot.values
-        else {"c": "#0072B2"}
-    )
-    edge = min(0.6, scales.diameter / 20)
-    panel.scatter(
-        places[:, 0], places[:, 1], s=areas, edgecolors="white", linewidths=edge, zorder=3, **fill
-    )
-    if snapshot.leaders:
-        rings = (np.sqrt(areas[snapshot.leaders]) + 0.3 * scales.diameter) ** 2
-        look: dict[str, Any] = {
-            "marker": "s",
-            "facecolors": "none",
-            "edgecolors": "#D55E00",
-            "linewidths": 2.5 * edge,
-        }
-        seats = places[snapshot.leaders]
-        panel.scatter(seats[:, 0], seats[:, 1], s=rings, zorder=4, **look)
-    named = range(len(places)) if len(places) <= _MOST_NAMES else snapshot.leaders
-    for node in (
-        named if len(named) <= _MOST_NAMES and len(places) <= _MOST_NODES_WITH_NAMES else ()
-    ):
+def draw_panel(
+    panel: Axes,
+    snapshot: Snapshot,
+    places: Places,
+    scales: Scales,
+    points: float,
+    label: str,
+    tints: dict[int, int] | None = None,
+) -> None:
+    """`points` is the panel's width. `tints` carries the groups' colours from frame to frame."""
+    if max(snapshot.groups, default=-1) >= 0:
+        _draw_groups(panel, snapshot.groups, places, {} if tints is None else tints)
+    flows = np.array(snapshot.traffic or [0.0] * len(snapshot.links))
+    colors = np.where((flows > 0) & (scales.traffic > 0), LINK_COLOR, IDLE_LINK_COLOR).tolist()
+    lines = _link_lines(snapshot.links, places, 0.6 * scales.dot * span_of(places))
+    widths = _width(flows, scales, points)
+    panel.add_collection(LineCollection(lines, linewidths=widths, colors=colors, zorder=2))
+    diameters, edge = points * scales.diameters(snapshot), min(0.5, points * scales.dot / 25)
+    x, y = places.T
+    fill = scales.colors(snapshot)
+    panel.scatter(x, y, diameters**2, fill, edgecolors="#333333", linewidths=edge, zorder=3)
+    if framed := snapshot.leaders:
+        sides = diameters[framed] + 0.3 * points * scales.dot
+        look: dict[str, Any] = {"facecolors": "none", "edgecolors": LEADER_COLOR, "zorder": 4}
+        panel.scatter(x[framed], y[framed], sides**2, marker="s", linewidths=3 * edge, **look)
+    if down := snapshot.down:
+        panel.scatter(x[down], y[down], (points * scales.dot) ** 2, "#D7191C", marker="x", zorder=5)
+    for collection in panel.collections:
+        collection.set_rasterized(len(places) > _MOST_VECTORS)
+    _write_names(panel, snapshot, places, diameters)
+    lines_of_title = filter(None, [label, snapshot.caption])
+    panel.set_title("\n".join(plain(line, 45) for line in lines_of_title), fontsize=10)
+    panel.set_aspect("equal", adjustable="datalim")
+    panel.margins(0.02 + scales.dot * (1 + (len(places) <= MOST_NAMES)))
+    panel.set_axis_off()
+
+
+def named_dots(snapshot: Snapshot) -> list[int]:
+    """All of a small network, and else its leaders if they are few."""
+    count = len(snapshot.names)
+    few = len(snapshot.leaders) <= MOST_NAMES / 2 and count <= _MOST_DOTS_WITH_NAMES
+    return list(range(count) if count <= MOST_NAMES else snapshot.leaders if few else ())
+
+
+def add_color_bar(axes: Sequence[Axes], snapshot: Snapshot, scales: Scales) -> None:
+    if norm := scales.numbers:
+        label = plain(snapshot.value_label, 40)
+        bar = axes[0].figure.colorbar(ScalarMappable(norm, RAMP), ax=axes, shrink=0.6, label=label)
+        if isinstance(norm, LogNorm):
+            plain_log_ticks(bar.ax.yaxis, norm.vmin or 1, norm.vmax or 1)
+
+
+def legend_keys(shown: Sequence[Snapshot], scales: Scales, points: float) -> list[tuple[Any, str]]:
+    def dot(color: str, marker: str = "o", size: float = 9, **look: Any) -> Line2D:
+        return Line2D([], [], ls="", marker=marker, ms=size, color=color, **look)
+
+    def first(label: str) -> str:
+        return next(filter(None, (getattr(each, label) for each in shown)), "")
+
+    keys: list[tuple[Any, str]] = []
+    words, what = list(scales.words.items()), first("value_label")
+    for word, color in words if len(words) <= _MOST_WORDS else words[:: len(words) - 1]:
+        keys.append((dot(color), word if len(what) > 20 else f"{what}: {word}"))
+    if any(each.values.count(None) > len(each.leaders) + 1 for each in shown):
+        keys.append((dot(NO_VALUE), "no value"))
+    if scales.size:
+        label = f"size: {first('size_label')}, up to {_rounded(scales.size)}"
+        keys.append((dot("grey", size=max(points * scales.dot, 3)), label))
+    if scales.traffic:
+        line = Line2D([], [], lw=_width(scales.traffic, scales, points), color=LINK_COLOR)
+        keys.append((line, f"width: {first('traffic_label')}, up to {_rounded(scales.traffic)}"))
+    if any(each.groups for each in shown):
+        keys.append((Patch(fc=REGION_COLORS[0], ec=BORDER_COLOR), first("group_label")))
+    if any(each.leaders for each in shown):
+        keys.append((dot(LEADER_COLOR, "s", mfc="none"), first("leader_label")))
+    if any(each.down for each in shown):
+        keys.append((dot("#D7191C", "x"), "down"))
+    return [(key, plain(label, 50)) for key, label in keys]
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
+
+
+def _width(flow: Any, scales: Scales, points: float) -> Any:
+    thinnest = min(0.6, points * scales.dot / 8)
+    return thinnest + 0.4 * points * scales.dot * flow / (scales.traffic or 1)
+
+
+def _draw_groups(panel: Axes, groups: list[int], places: Places, tints: dict[int, int]) -> None:
+    ground = ground_of(places, groups)
+    tints.update(ground.tints(groups, tints))
+    fills = [REGION_COLORS[tints[groups[dot]]] for dot in ground.cells]
+    cells = [ground.corners[cell] for cell in ground.cells.values()]
+    panel.add_collection(PolyCollection(cells, facecolors=fills, edgecolors=fills, linewidths=0.4))
+    borders = ground.corners[np.array(ground.borders(groups))].tolist()
+    panel.add_collection(LineCollection(borders, colors=BORDER_COLOR, linewidths=0.8, zorder=1.5))
+
+
+def _link_lines(links: Sequence[tuple[int, int]], places: Places, loop: float) -> list[Places]:
+    """Parallel links bow out to either side, and a link from a dot to itself is a small circle."""
+    lines, seen = list(places[np.array(links, int).reshape(-1, 2)]), Counter[tuple[int, int]]()
+    along = np.linspace(0, 1, 17)[:, None]
+    for at, link in enumerate(links):
+        ends = min(link), max(link)
+        seen[ends] += 1
+        if ends[0] == ends[1]:
+            turn = 2 * np.pi * along
+            circle = np.hstack([np.sin(turn), 1 - np.cos(turn)])
+            lines[at] = places[ends[0]] + loop * (0.7 + 0.3 * seen[ends]) * circle
+        elif (copy := seen[ends]) > 1:
+            start, end = places[list(ends)]
+            aside = (end - start)[::-1] * (1, -1) * (-1) ** copy * (copy // 2) * 0.4
+            lines[at] = start + along * (end - start) + along * (1 - along) * aside
+    return lines
+
+
+def _write_names(panel: Axes, snapshot: Snapshot, places: Places, diameters: Places) -> None:
+    for dot in named_dots(snapshot):
         panel.annotate(
-            plain(snapshot.names[node], 20),
-            places[node],
-            (0, math.sqrt(areas[node]) / 2 + 5),
+            short(snapshot.names[dot], 24),
+            places[dot],
+            (0, diameters[dot] / 2 + 5),
             textcoords="offset points",
             ha="center",
             fontsize=7,
             bbox={"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1},
-            zorder=5,
+            zorder=6,
         )
-    panel.set_aspect("equal", adjustable="datalim")
-    panel.margins(0.01 if snapshot.groups else 0.06)
-    panel.set_axis_off()
-
-
-def _legend(snapshots: list[Snapshot], scales: _Scales) -> list[Line2D | Patch]:
-    keys: list[Line2D | Patch] = []
-    if scales.size:
-        label = plain(f"size: {snapshots[0].size_label}, up to {scales.size:.3g}")
-        keys.append(
-            Line2D([], [], ls="", marker="o", ms=scales.diameter, color="grey", label=label)
-        )
-    if scales.traffic:
-        label = plain(f"width: {snapshots[0].traffic_label}, up to {scales.traffic:.3g}")
-        keys.append(Line2D([], [], lw=scales.width(scales.traffic), color=_LINK_COLOR, label=label))
-    if any(each.groups for each in snapshots):
-        keys.append(Patch(color=REGION_COLORS[0], label=plain(snapshots[0].group_label)))
-    if any(each.leaders for each in snapshots):
-        label = plain(snapshots[0].leader_label)
-        keys.append(Line2D([], [], ls="", marker="s", ms=9, mfc="none", mec="#D55E00", label=label))
-    return keys

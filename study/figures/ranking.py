@@ -32,6 +32,6 @@ def ranking_figure(
         axes.text(bound.mean, 1.01, "bound", transform=place, ha="center", va="bottom")
     axes.set_yticks(range(len(standings)), labels)
     axes.set_ylim(len(standings) - 0.5, -0.5)
-    axes.set_xlabel(f"{metric_label(metric)}\nmean and 95% interval; {metric.better} is better")
+    axes.set_xlabel(f"{metric_label(metric, 70)}\nmean and 95% interval; {metric.better} is better")
     axes.grid(axis="x", alpha=0.3)
     return figure

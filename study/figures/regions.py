@@ -1,66 +1,63 @@
-"""Where nodes are drawn, and the regions that show their groups."""
+"""The ground round each dot, which is tinted by its group and outlined where groups meet."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import networkx as nx
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.colors import to_rgba_array
-from numpy.typing import NDArray
-from scipy.spatial import KDTree
+from scipy.spatial import KDTree, Voronoi
 
-from coordlab.sim import Snapshot
+from .layout import Places, gaps_between, span_of
 
 REGION_COLORS = ("#CFE3F3", "#FBE5BF", "#CDEBDD", "#F1D9E7", "#E3E3E3", "#F6F2B9", "#DDD8F2")
+BORDER_COLOR = "#777777"
 
-_PIXELS = 700
-_SPRINGS_UP_TO = 1000
-
-
-def node_places(snapshot: Snapshot) -> NDArray[np.float64]:
-    """The snapshot's own positions, or else a layout that is the same every time."""
-    if snapshot.positions:
-        return np.array(snapshot.positions, dtype=float)
-    graph = nx.empty_graph(len(snapshot.names))
-    graph.add_edges_from(snapshot.links)
-    if len(graph) <= _SPRINGS_UP_TO:
-        layout = nx.spring_layout(graph, seed=0)
-        return np.array([layout[node] for node in graph])
-    # Springs take minutes here. Distances from a few nodes, on their two main axes, are quick.
-    pivots = np.random.default_rng(0).choice(len(graph), 30, replace=False).tolist()
-    reach = [nx.single_source_shortest_path_length(graph, pivot) for pivot in pivots]
-    far = 1 + max(max(hops.values()) for hops in reach)
-    distances = np.array([[hops.get(node, far) for hops in reach] for node in graph], dtype=float)
-    axes, lengths, _ = np.linalg.svd(distances - distances.mean(axis=0), full_matrices=False)
-    return np.asarray(axes[:, :2] * lengths[:2])
+_OUTSIDE = -1
 
 
-def draw_regions(panel: Axes, places: NDArray[np.float64], groups: Sequence[int]) -> None:
-    """Tint the ground near each node by its group, with a line where two groups meet."""
-    tree, span = KDTree(places), float(np.ptp(places, axis=0).max()) or 1.0
-    gaps = np.minimum(np.asarray(tree.query(places, k=2)[0])[:, 1], span)
-    reach = min(
-        max(0.85 * float(np.quantile(gaps, 0.9)), span / (18 if len(places) <= 150 else 150)),
-        span / 3,
-    )
-    low, high = places.min(axis=0) - reach, places.max(axis=0) + reach
-    xs, ys = (np.arange(a, b, (span + 2 * reach) / _PIXELS) for a, b in zip(low, high, strict=True))
-    _, nearest = tree.query(np.stack(np.meshgrid(xs, ys), axis=-1), distance_upper_bound=reach)
-    numbers = np.unique(groups, return_inverse=True)[1]
-    owner = np.append(numbers, -1)[nearest]
-    touching, border = nx.empty_graph(int(numbers.max()) + 1), np.zeros(owner.shape, bool)
-    for here, there, edge in (
-        (owner[1:], owner[:-1], border[1:]),
-        (owner[:, 1:], owner[:, :-1], border[:, 1:]),
-    ):
-        edge |= here != there
-        meet = (here != there) & (here >= 0) & (there >= 0)
-        touching.add_edges_from(set(zip(here[meet].tolist(), there[meet].tolist(), strict=True)))
-    tint = nx.greedy_color(touching)
-    colors = [REGION_COLORS[tint[group] % len(REGION_COLORS)] for group in touching]
-    image = to_rgba_array([*colors, "#FFFFFF00"])[owner]
-    image[border] = to_rgba_array("#8A8A8A")
-    extent = low[0], high[0], low[1], high[1]
-    panel.use_sticky_edges = False
-    panel.imshow(image, origin="lower", extent=extent, zorder=1)
-    panel.autoscale()
+class Ground(NamedTuple):
+    """`cells` has each dot's corners. A ridge is two dots, or one and -1, and then two corners."""
+
+    corners: Places
+    cells: dict[int, list[int]]
+    ridges: list[tuple[int, int, int, int]]
+
+    def borders(self, groups: Sequence[int]) -> list[tuple[int, int]]:
+        return [
+            (start, end)
+            for one, other, start, end in self.ridges
+            if other == _OUTSIDE or groups[one] != groups[other]
+        ]
+
+    def tints(self, groups: Sequence[int], before: Mapping[int, int]) -> dict[int, int]:
+        """By group, a place in REGION_COLORS: unlike its neighbours', and as before if it can."""
+        sizes = Counter(group for group in groups if group >= 0)
+        touching = nx.empty_graph(sizes)
+        pairs = ((one, other) for one, other, *_ in self.ridges if other != _OUTSIDE)
+        touching.add_edges_from((groups[one], groups[other]) for one, other in pairs)
+        tints: dict[int, int] = {}
+        for at, (group, _) in enumerate(sizes.most_common()):
+            taken, first = {tints.get(other) for other in touching[group]}, before.get(group, at)
+            choices = [(first + step) % len(REGION_COLORS) for step in range(len(REGION_COLORS))]
+            tints[group] = next((tint for tint in choices if tint not in taken), choices[0])
+        return tints
+
+
+def ground_of(places: Places, groups: Sequence[int]) -> Ground:
+    """Voronoi cells of the dots that have a group. Made-up points all round keep them small."""
+    dots = np.flatnonzero(np.array(groups) >= 0)
+    points, span = places[dots], span_of(places)
+    usual = float(np.quantile(gaps_between(points), 0.9))
+    across = min(max(usual, span / (7 if len(points) <= 150 else 100)), span / 2)
+    angles = np.linspace(0, 2 * np.pi, 16, endpoint=False)
+    ring = across * np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    candidates = (points[:, None] + ring).reshape(-1, 2)
+    outside = candidates[KDTree(points).query(candidates)[0] > 0.999 * across]
+    diagram = Voronoi(np.concatenate([points, outside]) - points[0])
+    owner = np.append(dots, np.full(len(outside), _OUTSIDE))
+    ends = -np.sort(-owner[diagram.ridge_points], axis=1)
+    ridges = np.hstack([ends, diagram.ridge_vertices])[ends[:, 0] != _OUTSIDE]
+    regions = (diagram.regions[region] for region in diagram.point_region)
+    cells = dict(zip(dots.tolist(), regions, strict=False))
+    return Ground(diagram.vertices + points[0], cells, [tuple(row) for row in ridges.tolist()])

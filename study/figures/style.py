@@ -1,23 +1,31 @@
 """What all figures share."""
 
+import io
+import re
 import textwrap
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.colors import LinearSegmentedColormap, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from coordlab.sim import Metric
 
-from ..record import StoredCell
+from ..record import Record, StoredCell
 
 # Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
-_COLORS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
-_LINES = ("-", "--", "-.")
-_MARKERS = "osD^vP"
+COLORS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
+LINES = ("-", "--", "-.", ":")
+MARKERS = "osD^vP*X<>ph"
 BOUND_LINE: dict[str, Any] = {"color": "#666666", "linestyle": ":", "linewidth": 1.5}
+# From best to worst: blue to red through light tones, which needs no sense for green.
+LEVELS = LinearSegmentedColormap.from_list("levels", ["#3B8BC2", "#B5DCEB", "#FDC078", "#D7492C"])
+
+UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
 
 
 class Style(NamedTuple):
@@ -26,43 +34,86 @@ class Style(NamedTuple):
     marker: str
 
 
-def styles_for(labels: Sequence[str]) -> dict[str, Style]:
-    return {
-        label: Style(
-            _COLORS[at % len(_COLORS)],
-            _LINES[at // len(_COLORS) % len(_LINES)],
-            _MARKERS[at % len(_MARKERS)],
-        )
-        for at, label in enumerate(labels)
-    }
+class StudyFigure(Figure):
+    def _repr_png_(self) -> bytes:
+        """A notebook shows a figure without this only once pyplot has been used."""
+        self.savefig(image := io.BytesIO(), format="png", dpi=100)
+        return image.getvalue()
+
+
+def styles_for(record: Record) -> dict[str, Style]:
+    """The scenario's usual mechanisms look the same in every study. Others take what is free."""
+    usual, labels = record.usual_mechanisms, record.labels
+    places = {label: usual.index(label) for label in labels if label in usual}
+    order = [*range(len(usual), len(COLORS)), *range(len(usual) + len(labels))]
+    free = (at for at in dict.fromkeys(order) if at not in places.values())
+    styles = {}
+    for label in labels:
+        at = places[label] if label in places else next(free)
+        line = LINES[at // len(COLORS) % (len(LINES) - 1)]
+        styles[label] = Style(COLORS[at % len(COLORS)], line, MARKERS[at % len(MARKERS)])
+    return styles
+
+
+def level_colors(count: int) -> list[str]:
+    places = (0, 0.6, 1) if count == 3 else np.linspace(0, 1, count)
+    return [to_hex(LEVELS(float(at))) for at in places]
 
 
 def plain(text: object, width: int = 60) -> str:
     """Text that matplotlib will not read as a formula, in lines that fit."""
-    return textwrap.fill(str(text), width, break_on_hyphens=False).replace("$", r"\$")
+    printable = UNPRINTABLE.sub("\ufffd", str(text))
+    return textwrap.fill(printable, width, break_on_hyphens=False).replace("$", r"\$")
+
+
+def short(text: str, length: int) -> str:
+    return plain(text if len(text) <= length else text[: length - 1] + "…", length)
 
 
 def cell_label(cell: StoredCell) -> str:
-    return plain(cell.label + " (yardstick)" * cell.yardstick, 36)
+    return plain(cell.title, 36)
 
 
-def metric_label(metric: Metric) -> str:
-    return plain(f"{metric.name} ({metric.unit})" if metric.unit else metric.name)
+def metric_label(metric: Metric, width: int = 40) -> str:
+    if not metric.unit:
+        return plain(metric.name, width)
+    space = "\n" if len(metric.name + metric.unit) > width - 3 else " "
+    return f"{plain(metric.name, width)}{space}({plain(metric.unit, width)})"
 
 
 def panels(
-    count: int, columns: int, size: tuple[float, float], title: str
+    count: int, columns: int, size: tuple[float, float], title: str, figure: Figure | None = None
 ) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels, each of about `size` inches."""
     columns = min(columns, count)
     rows = -(-count // columns)
-    figure = Figure((size[0] * columns + 1, size[1] * rows + 0.8), layout="constrained")
+    figure = figure or StudyFigure()
+    figure.set_size_inches(size[0] * columns + 1, size[1] * rows + 0.8)
+    figure.set_layout_engine("constrained", h_pad=0.08)
     if title:
         figure.suptitle(plain(title, int(11 * figure.get_figwidth())), fontsize=11)
     axes = [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
     for each in axes:
         each.spines[["top", "right"]].set_visible(False)
     return figure, axes
+
+
+def columns_for(count: int) -> int:
+    return 2 if count in (2, 4) else 3
+
+
+def legend_below(figure: Figure, entries: Sequence[tuple[Any, str]], title: str = "") -> None:
+    """In as many columns as fit the figure's width."""
+    longest = max(len(line) for _, label in entries for line in label.split("\n"))
+    most = max(int(figure.get_figwidth() / (0.75 + 0.075 * longest)), 1)
+    rows = -(-len(entries) // most)
+    figure.legend(
+        *zip(*entries, strict=True),
+        loc="outside lower center",
+        ncols=-(-len(entries) // rows),
+        frameon=False,
+        title=plain(title) or None,
+    )
 
 
 def plain_log_ticks(axis: Axis, low: float, high: float) -> None:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from ..ranking import Standing
 from ..record import Record
 from ..tables import point_name
-from .style import BOUND_LINE, Style, cell_label, metric_label, panels, plain
+from .style import BOUND_LINE, Style, cell_label, legend_below, metric_label, panels, plain
 
 _MOST_PANELS = 12
 
@@ -54,7 +54,8 @@ def sweep_figure(record: Record, points: list[list[Standing]], styles: dict[str,
         if not np.isnan(bounds).all():
             look = BOUND_LINE if numeric else dict(BOUND_LINE, linestyle="", marker="_", ms=22)
             (legend["bound"],) = panel.plot(places, bounds, **look)
-        panel.set(xlabel=plain(along), ylabel=metric_label(metric), title=plain(name, 50))
+        meaning = "\n".join(plain(text, 55) for text in (along, record.meanings.get(along)) if text)
+        panel.set(xlabel=meaning, ylabel=metric_label(metric), title=plain(name, 50))
         panel.grid(alpha=0.3)
-    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False)
+    legend_below(figure, [(key, label) for label, key in legend.items()])
     return figure

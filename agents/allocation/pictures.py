@@ -1,0 +1,28 @@
+"""The picture of a finished task network."""
+
+from coordlab.sim import Snapshot
+
+from .monitor import Checkpoint
+from .simulation import TaskSimulation
+
+
+def picture_tasks(sim: TaskSimulation) -> Snapshot:
+    """Load, flows and clusters in the last tenth of a run, or in all of one that stopped early."""
+    checkpoints, end = sim.monitor.checkpoints, sim.monitor.checkpoint()
+    start: Checkpoint = checkpoints[0.0]
+    if 0.9 in checkpoints and checkpoints[0.9].totals.time < sim.now:
+        start = checkpoints[0.9]
+    duration = sim.now - start.totals.time or 1.0
+    slots, passed = sim.state.slots, (end.passed - start.passed) / duration
+    both_ways = (passed + passed[slots["back"]]).tolist()
+    flow = dict(zip(slots[["owner", "target"]].tolist(), both_ways, strict=True))
+    picture = sim.snapshot()
+    picture.values = ((end.work_area - start.work_area) / duration).tolist()
+    picture.value_label = "mean queued work (time units)"
+    picture.traffic = [flow[link] for link in picture.links]
+    picture.traffic_label = "tasks passed per time unit"
+    picture.traffic_is_total = False
+    picture.sizes = sim.world.arrival_rates(sim.now).tolist()
+    picture.size_label = "arrivals per time unit"
+    picture.caption = f"time {start.totals.time:,.0f} to {sim.now:,.0f}"
+    return picture

@@ -1,0 +1,55 @@
+"""The pictures of the clinic: its patients, who was seen when, and the indices."""
+
+import numpy as np
+
+from coordlab.sim import Lines, Snapshot, Timeline, View
+
+from .disease import MONTHS_A_YEAR
+from .simulation import ClinicSimulation
+
+_PATIENTS_DRAWN, _MONTHS_DRAWN, _GROUPS_DRAWN = 50, 60, 4
+
+
+def picture_clinic(sim: ClinicSimulation) -> Snapshot:
+    """How each patient fared, and how often it was seen."""
+    picture, years = sim.snapshot(), sim.world.months / MONTHS_A_YEAR
+    picture.states[picture.value_label], picture.levels = picture.values, []
+    picture.values = [None, *(patient.qaly / years for patient in sim.patients)]
+    picture.value_label = "mean quality of life"
+    picture.sizes, picture.size_label = [], ""
+    picture.traffic = [len(patient.visits) for patient in sim.patients]
+    picture.traffic_label = "visits"
+    picture.caption = ""
+    return picture
+
+
+def view_clinic(sim: ClinicSimulation) -> dict[str, View]:
+    world, rule = sim.world, sim.van.rule
+    disease, groups = world.disease, world.roll.groups
+    drawn = [sim.patients[at] for at in groups[:_PATIENTS_DRAWN].argsort(kind="stable")]
+    views: dict[str, View] = {
+        "served": Timeline(
+            [f"{each.node} ({disease.groups[groups[each.number]]})" for each in drawn],
+            [each.history[:_MONTHS_DRAWN] for each in drawn],
+            disease.levels,
+            [
+                (row, month, 1, 0)
+                for row, each in enumerate(drawn)
+                for month in each.visits
+                if month < _MONTHS_DRAWN
+            ],
+            ["visit"],
+            "true health at the start of the month",
+            f"the first {len(drawn)} of {len(groups):,} patients" * (len(drawn) < len(groups)),
+        )
+    }
+    if rule.has_table and (table := rule.table(sim.van.problem)[..., 0]).any():
+        by_level = np.reshape(table, (len(table), -1, world.memory)).tolist()
+        lines = [
+            (f"last seen {level}", group, indices)
+            for group, own in zip(disease.groups[:_GROUPS_DRAWN], by_level, strict=False)
+            for level, indices in zip(disease.levels, own, strict=True)
+        ]
+        labels = "months since the last visit", "index (quality-adjusted years)"
+        views["indices"] = Lines([*range(1, world.memory + 1)], lines, *labels)
+    return views

@@ -1,0 +1,52 @@
+"""The metrics of a ward."""
+
+from statistics import fmean
+
+from coordlab.sim import Metric
+
+from .simulation import HospitalSimulation
+from .world import HospitalWorld
+
+_EACH = "periods per patient"
+
+METRICS = (
+    Metric("reward", "points per patient", "higher", "The sum over all periods"),
+    Metric("discharged", "share of patients", "higher", "Healthy and treated by the end", True),
+    Metric("waiting_time", _EACH, "lower", "Ready for a resource and without one", True),
+    Metric("critical_periods", _EACH, "lower", "Begun in a critical state", True),
+    Metric("messages", "per patient", "lower", "Offers, calls, bids, bookings and awards"),
+    Metric("arrived", "patients", None, "Those who came before the horizon"),
+    Metric("optimum", "points per patient", None, "The most that can be expected", True),
+    Metric("bound", "points per patient", None, "The prices' limit on the expected reward"),
+)
+CURVES = (
+    Metric("reward", "points per patient so far", "higher"),
+    Metric("on_ward", "patients", "lower"),
+    Metric("critical", "patients", "lower"),
+)
+
+
+def use_metrics(world: HospitalWorld) -> list[Metric]:
+    meaning = "The share of its copies' periods that went to treatments"
+    return [Metric(f"use_{name}", "", None, meaning) for name in world.resource_names]
+
+
+def measure_hospital(sim: HospitalSimulation) -> dict[str, float | None]:
+    patients, horizon = sim.patients, sim.world.horizon
+    used = [0] * len(sim.resources)
+    for patient in patients:
+        for period, resource in patient.treatments:
+            used[resource] += min(sim.resources[resource].duration, horizon - period)
+    return {
+        "reward": fmean(patient.reward for patient in patients),
+        "discharged": fmean(patient.is_discharged for patient in patients),
+        "waiting_time": fmean(patient.periods_waiting for patient in patients),
+        "critical_periods": fmean(patient.periods_critical for patient in patients),
+        "messages": sum(sim.post.sent.values()) / len(patients),
+        "arrived": len(patients),
+        **sim.world.yardsticks(sim.streams.seed, sim.case),
+        **{
+            f"use_{each.node}": used[each.number] / (each.copies * horizon) if each.copies else None
+            for each in sim.resources
+        },
+    }

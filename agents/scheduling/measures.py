@@ -1,0 +1,25 @@
+"""The metrics of a restless bandit."""
+
+from coordlab.sim import Metric
+
+from .simulation import BanditSimulation
+
+_POINTS = "discounted points"
+METRICS = (
+    Metric("reward", _POINTS, "higher", "The discounted reward of one simulated run"),
+    Metric("value", _POINTS, "higher", "The mechanism's exact expected reward", True, bounded=True),
+    Metric("optimum", _POINTS, None, "The most that any mechanism can expect", True),
+    Metric("gap", "% of optimum", "lower", "How far the value is below the optimum", True),
+    Metric("bound", _POINTS, None, "The relaxation's limit on the expected reward"),
+)
+CURVES = (Metric("reward", "discounted points so far", "higher"),)
+
+
+def measure_bandits(sim: BanditSimulation) -> dict[str, float | None]:
+    scheduler = sim.scheduler
+    known = sim.world.yardsticks(sim.streams.seed, scheduler.problem)
+    value = scheduler.rule.exact_value(scheduler.problem) if sim.world.is_small else None
+    optimum, gap = known["optimum"], None
+    if value is not None and optimum:
+        gap = round(100 * (optimum - value) / abs(optimum), 8) + 0.0  # the solvers' accuracy
+    return {"reward": scheduler.reward, "value": value, "gap": gap, **known}

@@ -1,0 +1,1 @@
+"""What a run shows, as plain data. It is stored, and drawn later without the code that ran."""

@@ -1,0 +1,85 @@
+"""What a picture of the network shows."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import networkx as nx
+
+from ..nodes import distinct_names
+from .portrait import Value
+
+Point = tuple[float, float]
+
+
+@dataclass
+class Snapshot:
+    """Dots and links. Lists by dot follow `names`, and a dot is referred to by its place in it.
+
+    Dots are coloured by `values`, which are numbers or words, and sized by `sizes`. Links are as
+    wide as their `traffic`. Dots with equal `groups` are outlined together unless that is
+    negative, `leaders` are framed, and those that are `down` are crossed out. Any may be empty.
+    """
+
+    names: list[str]
+    positions: list[Point | None]
+    links: list[tuple[int, int]]
+    values: list[Value] = field(default_factory=list)
+    value_label: str = ""
+    sizes: list[float] = field(default_factory=list)
+    size_label: str = ""
+    traffic: list[float] = field(default_factory=list)
+    traffic_label: str = ""
+    groups: list[int] = field(default_factory=list)
+    group_label: str = "cluster"
+    leaders: list[int] = field(default_factory=list)
+    leader_label: str = "supervisor"
+    caption: str = ""
+    levels: list[str] = field(default_factory=list)  # the words among `values`, best first
+    down: list[int] = field(default_factory=list)
+    states: dict[str, list[Value]] = field(default_factory=dict)  # further columns, by dot
+    hosts: list[int] = field(default_factory=list)  # the last dots gather round these
+    signals: list[tuple[int, int, str]] = field(default_factory=list)  # messages kept in arrays
+    traffic_is_total: bool = False  # a replay then shows what each frame adds
+
+    @classmethod
+    def of(cls, graph: nx.Graph) -> "Snapshot":
+        """The bare network, with the positions that its nodes have."""
+        index = {node: number for number, node in enumerate(graph)}
+        links = [(index[source], index[target]) for source, target in graph.edges()]
+        return cls(list(distinct_names(graph).values()), _positions(graph), links)
+
+
+def ring_of(count: int, radius: float) -> list[Point]:
+    """Positions round a circle, clockwise from the top."""
+    angles = [2 * math.pi * (at + 0.5) / count for at in range(count)]
+    return [(radius * math.sin(angle), radius * math.cos(angle)) for angle in angles]
+
+
+def _positions(graph: nx.Graph) -> list[Point | None]:
+    nodes = [attributes for _, attributes in graph.nodes(data=True)]
+    places, geographic = [_point(node.get("pos")) for node in nodes], graph.graph.get("geographic")
+    for keys in (("longitude", "latitude"), ("x", "y")):
+        if not any(places):
+            places, geographic = [_named_point(node, keys) for node in nodes], keys[0] != "x"
+    if not any(places):
+        cells = [_point(node) if isinstance(node, tuple) else None for node in graph]
+        return [(cell[1], -cell[0]) for cell in cells if cell] if all(cells) else []
+    if not geographic:
+        return places
+    latitudes = [place[1] for place in places if place]
+    narrowing = math.cos(math.radians(sum(latitudes) / len(latitudes)))
+    return [place and (place[0] * narrowing, place[1]) for place in places]
+
+
+def _named_point(attributes: Mapping[str, Any], keys: tuple[str, str]) -> Point | None:
+    return _point([attributes.get(key, attributes.get(key.title())) for key in keys])
+
+
+def _point(given: Any) -> Point | None:
+    try:
+        x, y = float(given[0]), float(given[1])
+    except (TypeError, ValueError, LookupError):
+        return None
+    return (x, y) if math.isfinite(x + y) and not isinstance(given, str) else None

@@ -1,0 +1,102 @@
+"""What colours, sizes and widths mean, in pictures that are seen together."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import LogNorm, Normalize, to_rgba_array
+from numpy.typing import NDArray
+
+from coordlab.sim import Snapshot
+
+from .layout import Places, gaps_between, span_of
+from .style import COLORS, level_colors
+
+RAMP = colormaps["viridis"]
+NO_VALUE, PLAIN = "#C4C4C4", COLORS[0]
+
+_LARGEST_DOT = 0.06  # as a share of the picture's width
+_LOG_FROM_RATIO = 20
+
+
+class Scales:
+    """Words have their colours in `words`, and numbers theirs along `numbers`."""
+
+    def __init__(self, snapshots: Sequence[Snapshot], places: Sequence[Places]) -> None:
+        values = [value for each in snapshots for value in each.values]
+        numbers = np.array([value for value in values if isinstance(value, int | float)], float)
+        self.numbers = _norm(numbers[np.isfinite(numbers)])
+        levels = list(dict.fromkeys(level for each in snapshots for level in each.levels))
+        others = sorted({value for value in values if isinstance(value, str)} - set(levels))
+        self.words = dict(zip(others, cycle(COLORS), strict=False))
+        self.words |= zip(levels, level_colors(len(levels)), strict=True)
+        self.size = max((size for each in snapshots for size in each.sizes), default=0)
+        self.traffic = max((flow for each in snapshots for flow in each.traffic), default=0)
+        fullest = max(places, key=len)
+        even = 0.72 / math.sqrt(len(fullest) + 1)
+        near = 0.85 * float(np.median(gaps_between(fullest))) / span_of(fullest)
+        self.dot = min(_LARGEST_DOT, even, max(near, even / 3))
+
+    def colors(self, snapshot: Snapshot) -> NDArray[np.float64]:
+        if not snapshot.values:
+            return to_rgba_array([PLAIN] * len(snapshot.names))
+        values = snapshot.values
+        colors = to_rgba_array([self.words.get(str(value), NO_VALUE) for value in values])
+        numbers = np.array([at if isinstance(at, int | float) else math.nan for at in values])
+        if self.numbers and (known := np.isfinite(numbers)).any():
+            colors[known] = RAMP(self.numbers(numbers[known]))
+        return colors
+
+    def diameters(self, snapshot: Snapshot) -> NDArray[np.float64]:
+        """As shares of the picture's width. Areas grow in line with the sizes."""
+        sizes = np.array(snapshot.sizes or [0.0] * len(snapshot.names))
+        return self.dot * np.sqrt(0.25 + 0.75 * sizes / self.size if self.size else sizes + 0.6)
+
+
+def with_looks(snapshots: Sequence[Snapshot]) -> list[Snapshot]:
+    """Where no agent said what to show, colour and size go by the states that differ."""
+    if any(each.values for each in snapshots):
+        return list(snapshots)
+    columns: dict[str, set[Any]] = {}
+    for each in snapshots:
+        for key, column in each.states.items():
+            if column != list(range(len(column))):  # a serial number says nothing
+                columns.setdefault(key, set()).update(column)
+    telling = [
+        key
+        for key, values in columns.items()
+        if len(values) > 1 and sum(isinstance(value, str) for value in values) <= len(COLORS)
+    ]
+    if not telling:
+        return list(snapshots)
+    color, *others = sorted(telling, key=lambda key: key == "agent")
+    sized = any(each.sizes for each in snapshots)
+    size = next((key for key in others if not sized and all(map(_is_size, columns[key]))), "")
+    shown = []
+    for each in snapshots:
+        states, blank = dict(each.states), [None] * len(each.names)
+        each = replace(each, values=states.pop(color, blank), value_label=color, states=states)
+        if size:
+            each.sizes, each.size_label = [float(at or 0) for at in states.get(size, blank)], size
+        shown.append(each)
+    return shown
+
+
+def _is_size(value: object) -> bool:
+    return value is None or (isinstance(value, int | float) and value >= 0)
+
+
+def _norm(values: NDArray[np.float64]) -> Normalize | None:
+    """Logarithmic where a few huge values would leave all others one colour."""
+    if not len(values):
+        return None
+    low, high = float(values.min()), float(values.max())
+    if low == high:
+        return Normalize(low - 0.5, high + 0.5)
+    if low >= 0 and high > _LOG_FROM_RATIO * (usual := float(np.median(values[values > 0]))):
+        return LogNorm(max(low, usual / 10), high, clip=True)
+    return Normalize(low, high)

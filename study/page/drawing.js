@@ -1,0 +1,132 @@
+// One frame of the network on a canvas. `lens` turns the unit square into pixels.
+
+const LINK_COLOR = "#505050";
+const LINK_WIDTHS = 12;
+
+function drawFrame(context, lens, data, world, frame) {
+  if (frame.ground) drawGroups(context, lens, data, frame);
+  drawLinks(context, lens, world, frame);
+  drawDots(context, lens, data, world, frame);
+  context.textAlign = "center";
+  context.lineWidth = 3;
+  context.strokeStyle = "#ffffffcc";
+  context.fillStyle = "#000";
+  const roomForAll = frame.names.length < 1000 && lens.zoom ** 2 * 25 > frame.names.length && lens.zoom > 1;
+  for (const dot of roomForAll ? frame.names.keys() : frame.named) {
+    const [x, y] = lens.at(frame.places[dot]);
+    const name = frame.names[dot].length > 24 ? frame.names[dot].slice(0, 23) + "…" : frame.names[dot];
+    context.strokeText(name, x, y - radiusOf(lens, world, frame, dot) - 6);
+    context.fillText(name, x, y - radiusOf(lens, world, frame, dot) - 6);
+  }
+}
+
+function radiusOf(lens, world, frame, dot) {
+  const area = world.size ? 0.25 + (0.75 * (frame.sizes[dot] ?? 0)) / world.size : 0.6;
+  return (lens.dot / 2) * Math.sqrt(area);
+}
+
+function colorOf(data, world, frame, dot) {
+  const value = frame.values[dot];
+  if (!frame.values.length) return "#0072B2";
+  if (typeof value !== "number") return world.wordColors.get(value) ?? "#C4C4C4";
+  const { low, high, log } = world.numbers;
+  const share = log ? Math.log(Math.max(value, low) / low) / Math.log(high / low) : (value - low) / (high - low);
+  return data.ramp[Math.round(Math.min(Math.max(share, 0), 1) * (data.ramp.length - 1))];
+}
+
+function drawGroups(context, lens, data, frame) {
+  const { cells, ridges } = frame.ground;
+  const corners = frame.ground.corners.map(lens.at);
+  for (const [dot, cell] of cells) {
+    context.fillStyle = context.strokeStyle = data.tints[frame.tints[dot]];
+    context.beginPath();
+    for (const corner of cell) context.lineTo(...corners[corner]);
+    context.closePath();
+    context.fill();
+    context.stroke();
+  }
+  context.strokeStyle = "#777";
+  context.beginPath();
+  for (const [one, other, start, end] of ridges) {
+    if (other < 0 || frame.groups[one] !== frame.groups[other]) {
+      context.moveTo(...corners[start]);
+      context.lineTo(...corners[end]);
+    }
+  }
+  context.stroke();
+}
+
+// Links of about one width share a path, which is far quicker to stroke.
+function drawLinks(context, lens, world, frame) {
+  const paths = Array.from({ length: LINK_WIDTHS + 1 }, () => new Path2D());
+  frame.links.forEach(([one, other], link) => {
+    const share = Math.min((frame.traffic[link] || 0) / (world.traffic || 1), 1);
+    const path = paths[Math.ceil(Math.sqrt(Math.max(share, 0)) * LINK_WIDTHS)];
+    path.moveTo(...lens.at(frame.places[one]));
+    path.lineTo(...lens.at(frame.places[other]));
+  });
+  paths.forEach((path, step) => {
+    context.strokeStyle = step ? LINK_COLOR : "#B4B4B4";
+    context.lineWidth = Math.min(0.7, lens.dot / 8) + 0.4 * lens.dot * (step / LINK_WIDTHS) ** 2;
+    context.stroke(path);
+  });
+}
+
+function drawDots(context, lens, data, world, frame) {
+  context.strokeStyle = "#333";
+  context.lineWidth = Math.min(0.6, lens.dot / 25);
+  frame.places.forEach((place, dot) => {
+    context.fillStyle = colorOf(data, world, frame, dot);
+    context.beginPath();
+    context.arc(...lens.at(place), radiusOf(lens, world, frame, dot), 0, 2 * Math.PI);
+    context.fill();
+    if (lens.dot > 6) context.stroke();
+  });
+  context.strokeStyle = "#000";
+  context.lineWidth = Math.min(1.8, lens.dot / 12);
+  for (const dot of frame.leaders) {
+    const [x, y] = lens.at(frame.places[dot]);
+    const half = radiusOf(lens, world, frame, dot) + 0.15 * lens.dot;
+    context.strokeRect(x - half, y - half, 2 * half, 2 * half);
+  }
+  for (const dot of frame.down) drawCross(context, lens.at(frame.places[dot]), Math.max(lens.dot / 2, 4));
+}
+
+function drawCross(context, [x, y], half) {
+  context.strokeStyle = "#D7191C";
+  context.lineWidth = Math.max(half / 3, 1.5);
+  context.beginPath();
+  for (const side of [-half, half]) {
+    context.moveTo(x - half, y - side);
+    context.lineTo(x + half, y + side);
+  }
+  context.stroke();
+}
+
+// A message sets off when it was sent, but takes most of a frame at least, or none would be seen.
+function drawFlights(context, lens, world, run, frame, time) {
+  const least = (0.6 * (world.end - world.start)) / world.steps;
+  run.slowest ??= run.flights.reduce((most, flight) => Math.max(most, flight[1] ?? 0), least);
+  const first = countUpTo(run.flightTimes, time - run.slowest);
+  let drawn = 0;
+  for (const [sent, latency, kind, ...names] of run.flights.slice(first, countUpTo(run.flightTimes, time))) {
+    const share = (time - sent) / Math.max(latency ?? 0, least);
+    const ends = names.map((name) => frame.places[frame.dots.get(name)]);
+    if (share >= 1 || !ends[0] || !ends[1]) continue;
+    const [[x0, y0], [x1, y1]] = ends.map(lens.at);
+    const way = latency === null ? Math.min(share, 0.5) : share;
+    const [x, y] = [x0 + way * (x1 - x0), y0 + way * (y1 - y0)];
+    context.strokeStyle = context.fillStyle = world.kinds[kind][1];
+    context.lineWidth = 1;
+    context.beginPath();
+    context.moveTo(x0, y0);
+    context.lineTo(x, y);
+    context.stroke();
+    context.beginPath();
+    for (const [right, down] of [[5, 0], [0, 5], [-5, 0], [0, -5]]) context.lineTo(x + right, y + down);
+    context.fill();
+    if (way < share) drawCross(context, [x, y], 5);
+    drawn += 1;
+  }
+  return drawn;
+}

@@ -1,0 +1,155 @@
+"""report.html in headless Chromium."""
+
+import os
+import shutil
+
+import pytest
+from hostile import NAMES, Rumour
+from playwright.sync_api import expect, sync_playwright
+
+from coordlab.study import run
+
+# Without these, Chromium calls its maker on its own.
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+SMALL = {
+    "tasks": (["self-org"], {"topology": "grid:5x5", "horizon": 1500, "utilization": 0.5}),
+    "bandits": (["whittle"], {}),
+    "clinic": (["whittle"], {"patients": 12, "capacity": 3, "months": 6}),
+    "hospital": (["regret-auction"], {"patients": 5, "horizon": 12, "price_steps": 0}),
+    "recommend": (["thompson"], {"steps": 3000}),
+    "team": (["ucb"], {"instances": 20}),
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (path := os.environ.get("COORDLAB_BROWSER") or shutil.which("chromium")):
+        pytest.skip("there is no browser; install chromium, or set COORDLAB_BROWSER")
+    with sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=QUIET)
+
+
+@pytest.fixture(scope="module")
+def rumour(tmp_path_factory):
+    return run(Rumour, reps=2, jobs=1, out=tmp_path_factory.mktemp("rumour")).folder
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a report. The test fails on any error in the console, and on any request."""
+    page, problems = browser.new_page(viewport={"width": 1280, "height": 900}), []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(str(error)))
+    page.on("dialog", lambda dialog: problems.append(dialog.message))
+
+    def open_report(folder):
+        page.route(lambda url: not url.endswith("report.html"), lambda route: route.abort())
+        page.on("request", lambda sent: sent.is_navigation_request() or problems.append(sent.url))
+        page.goto((folder / "report.html").resolve().as_uri())
+        expect(page.locator("#clock")).not_to_be_empty()
+        page.locator("#left canvas").first.scroll_into_view_if_needed()
+        return page
+
+    yield open_report
+    page.close()
+    assert problems == []
+
+
+def drawing(page, canvas="#left > canvas"):
+    return page.locator(canvas).evaluate("canvas => canvas.toDataURL()")
+
+
+def scrub(page, share):
+    scrubber = page.locator("#scrubber")
+    scrubber.fill(str(round(share * int(scrubber.get_attribute("max")))))
+
+
+def pixel_of(page, name):
+    x, y = page.evaluate(
+        """name => {
+            const stage = replay.stages[0], frame = frameAt(stage.run, replay.time);
+            return stage.lens.at(frame.places[frame.dots.get(name)]);
+        }""",
+        name,
+    )
+    return {"x": x, "y": y}
+
+
+@pytest.mark.parametrize("scenario", SMALL)
+def test_each_scenario_has_a_replay_that_moves_and_fits_a_phone(scenario, visit, tmp_path):
+    mechanisms, parameters = SMALL[scenario]
+    run(scenario, mechanisms, parameters=parameters, reps=1, jobs=1, out=tmp_path)
+    page = visit(tmp_path)
+    at_first = drawing(page)
+    scrub(page, 0.55)
+    assert drawing(page) != at_first
+    scrub(page, 0)
+    assert drawing(page) == at_first
+    assert page.evaluate("replay.world.runs[0].flights.length") > 0
+    page.set_viewport_size({"width": 375, "height": 700})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+
+def test_hover_shows_the_agent_under_the_pointer_on_both_sides(visit, rumour):
+    page = visit(rumour)
+    scrub(page, 1)
+    for hops, name in enumerate(NAMES):
+        page.locator("#left > canvas").hover(position=pixel_of(page, name))
+        for side, delay in (("left", 1), ("right", 2)):
+            expect(page.locator(f"#{side} .card strong")).to_have_text(name)
+            expect(page.locator(f"#{side} .card dd").first).to_have_text(str(hops * delay))
+    assert page.locator("#left .card canvas").count() == 1
+    page.locator("#left > canvas").click(position=pixel_of(page, "Zürich"))
+    page.locator("#play").hover()
+    expect(page.locator("#left .card strong")).to_have_text("Zürich")
+    page.keyboard.press("Escape")
+    expect(page.locator("#left .card")).to_be_hidden()
+
+
+def test_names_stay_text(visit, rumour):
+    page = visit(rumour)
+    expect(page.locator("h1")).to_have_text("<i>$eager^$</i> is best.")
+    expect(page.locator("#legend")).to_contain_text("<u>$rumour^$")
+    assert page.locator("b, u, img[src=x], h1 i, td i").count() == 0
+
+
+def test_the_keyboard_steps_and_plays(visit, rumour):
+    page = visit(rumour)
+    clock, cursor = page.locator("#clock"), drawing(page, "#curve")
+    page.locator("#scrubber").focus()
+    page.keyboard.press("End")
+    expect(clock).to_have_text("10 of 10 time units")
+    assert drawing(page, "#curve") != cursor
+    page.keyboard.press("ArrowLeft")
+    expect(clock).to_have_text("9.9 of 10 time units")
+    page.keyboard.press("Space")
+    expect(clock).to_have_text("10 of 10 time units")
+    expect(page.locator("#play")).to_have_text("Play")
+    page.locator("#speed").select_option("0.1")
+    page.locator("#play").click()
+    expect(page.locator("#play")).to_have_text("Pause")
+    page.locator("#play").click()
+    paused = clock.inner_text()
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    assert clock.inner_text() == paused
+
+
+def test_a_message_is_drawn_while_it_is_under_way(visit, rumour):
+    page = visit(rumour)
+    scrub(page, 0.05)
+    assert page.evaluate("replay.stages.map(stage => stage.flightsDrawn)") == [1, 0]
+    scrub(page, 0.15)
+    assert page.evaluate("replay.stages.map(stage => stage.flightsDrawn)") == [2, 1]
+
+
+def test_zooming_keeps_the_point_under_the_pointer_and_dragging_pans(visit, rumour):
+    page = visit(rumour)
+    canvas, fitted = page.locator("#left > canvas"), pixel_of(page, NAMES[1])
+    far = pixel_of(page, NAMES[4])
+    canvas.dblclick(position=fitted)
+    assert pixel_of(page, NAMES[1]) == pytest.approx(fitted, abs=2)
+    assert pixel_of(page, NAMES[4])["x"] == pytest.approx(2 * far["x"] - fitted["x"], abs=3)
+    canvas.drag_to(canvas, source_position={"x": 20, "y": 20}, target_position={"x": 70, "y": 20})
+    assert pixel_of(page, NAMES[1])["x"] == pytest.approx(fitted["x"] + 50, abs=2)
+    page.locator("#zoom-reset").click()
+    assert pixel_of(page, NAMES[4]) == far
