@@ -22,7 +22,7 @@ from .results import Results
 from .tables import point_name
 
 BUDGET = 2_000_000  # characters in the page, for all replays together
-_FRAME_LIMITS = (121, 61, 31, 16, 8, 4)
+_FRAME_LIMITS = (161, 81, 41, 21, 11, 4)
 _CURVE_POINTS = 300
 
 
@@ -75,13 +75,9 @@ def _world(
     drawings = iter(zip(frames, ((own - centre) * (1, -1) / span for own in places), strict=True))
     kinds = sorted({flight.kind for replay in replays for flight in replay.flights})
     styles, norm = styles_for(results.record), scales.numbers
-    labels = {
-        name: next(filter(None, (getattr(frame, f"{name}_label") for frame in frames)), "")
-        for name in ("value", "size", "traffic", "group", "leader")
-    }
     return {
         "title": point_name(runs[0][0].point),
-        "labels": labels,
+        "labels": scales.labels,
         "numbers": norm and {"low": norm.vmin, "high": norm.vmax, "log": isinstance(norm, LogNorm)},
         "words": list(scales.words.items()),
         "dot": scales.dot,

@@ -98,6 +98,7 @@ class Learner(Agent):
         hierarchy, record = self.model.hierarchy, self._record
         state = {_WORK: self.work, _QUEUED: int(record["kept"] - record["left"])}
         cluster = hierarchy.levels[0].supervisor_of[self.number].number if hierarchy else None
+        state |= {} if cluster is None else {"cluster": cluster}
         return Portrait(state, color=_WORK, size=_QUEUED, group=cluster)
 
     def on_down(self) -> None:

@@ -44,7 +44,10 @@ class Audience:
             group_label="taste group",
             leaders=list(range(len(drawn), centre)),
             leader_label="item of the slate",
-            states={"likes on the slate": [*liked.sum(axis=1).tolist(), *others]},
+            states={
+                "taste group": [*(group + 1 for group in self._groups), *others],
+                "likes on the slate": [*liked.sum(axis=1).tolist(), *others],
+            },
             signals=[(drawn.index(at), centre, "visit") for at in visitors if at in drawn],
             caption=f"the slate covers {share:.1%} of all consumers",
         )

@@ -112,10 +112,12 @@ class Hierarchy:
             yield from self._quiet()
             for supervisor in supervisors:
                 supervisor.trader.sell()
-            versions = [supervisor.version for supervisor in supervisors]
+            versions = {supervisor.number: supervisor.version for supervisor in supervisors}
             yield from self._quiet()
+            changes = sum(versions.get(each.number) != each.version for each in supervisors)
+            if changes and self.sim.camera:
+                self.sim.camera.catch(changes)
             # A round without a deal that took no time either would repeat for ever.
-            idle = versions == [supervisor.version for supervisor in supervisors]
             duration = self.sim.now - start
-            if (idle and not duration) or self.sim.now + 2 * duration >= deadline:
+            if not (changes or duration) or self.sim.now + 2 * duration >= deadline:
                 return

@@ -31,7 +31,7 @@ class TeamSimulation(Simulation):
         picture, pairs = super().snapshot(), self.instance.pool.pairs.tolist()
         synergy = Snapshot.of(self.instance.graph).links
         picture.links = [*((first, second) for first, second in pairs), *synergy]
-        picture.traffic = self.trained.tolist() + [0] * len(synergy)
+        picture.traffic = [*self.trained.tolist(), *[0] * len(synergy)]
         picture.traffic_label, picture.traffic_is_total = "training instances of a pair", False
         picture.leader_label, picture.caption = CHOSEN, ""
         return picture

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import heapq
 import math
 from dataclasses import dataclass, field, is_dataclass
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from ..message import Message
@@ -46,6 +48,8 @@ class Camera:
         self._sim, self._start, self._gap = sim, sim.now, 0.0
         self._times: list[float] = []
         self._frames: list[Snapshot] = []
+        self._moments: list[tuple[float, float, int, Snapshot]] = []
+        self._asked = count()
         self._samples: dict[str, _Sample] = {}
         self._most = MOST_FRAMES
         self._shoot()
@@ -68,10 +72,17 @@ class Camera:
                 return not sim.env.stopped
         return True
 
+    def catch(self, weight: float) -> None:
+        """Take a frame of a moment that the gaps would miss. The weightiest are kept."""
+        moments, room = self._moments, self._most // 3
+        if len(moments) < room or (moments and weight > moments[0][0]):
+            moment = weight, -self._sim.now, next(self._asked), self._sim.snapshot()
+            (heapq.heappush if len(moments) < room else heapq.heapreplace)(moments, moment)
+
     def note(self, message: Message, latency: float | None) -> None:
         kind, payload = str(message.topic), message.payload
         if hasattr(type(payload), "_fields") or is_dataclass(payload):
-            kind = f"{kind}: {type(payload).__name__.lower()}"
+            kind = ": ".join(dict.fromkeys([kind, type(payload).__name__.lower()]))
         if kind not in self._samples:
             kind = kind if len(self._samples) < _MOST_KINDS else "other"
             self._samples.setdefault(kind, _Sample())
@@ -82,8 +93,10 @@ class Camera:
         if not self._most:
             return None
         sim = self._sim
-        earlier = sum(time < sim.now for time in self._times)
-        times, frames = [*self._times[:earlier], sim.now], [*self._frames[:earlier], sim.snapshot()]
+        by_time = {-time: frame for _, time, _, frame in self._moments}
+        by_time |= zip([*self._times, sim.now], [*self._frames, sim.snapshot()], strict=True)
+        times = sorted(time for time in by_time if time <= sim.now)
+        frames = [by_time[time] for time in times]
         drawn, nodes = {name for each in frames for name in each.names}, distinct_names(sim.graph)
         flights = [
             Flight(time, 0.0, kind, frame.names[sender], frame.names[recipient])

@@ -60,9 +60,9 @@ def ring_of(count: int, radius: float) -> list[Point]:
 def _positions(graph: nx.Graph) -> list[Point | None]:
     nodes = [attributes for _, attributes in graph.nodes(data=True)]
     places, geographic = [_point(node.get("pos")) for node in nodes], graph.graph.get("geographic")
-    for keys in (("longitude", "latitude"), ("x", "y")):
+    for keys, on_earth in ((("longitude", "latitude"), True), (("x", "y"), False)):
         if not any(places):
-            places, geographic = [_named_point(node, keys) for node in nodes], keys[0] != "x"
+            places, geographic = [_named_point(node, keys) for node in nodes], on_earth
     if not any(places):
         cells = [_point(node) if isinstance(node, tuple) else None for node in graph]
         return [(cell[1], -cell[0]) for cell in cells if cell] if all(cells) else []

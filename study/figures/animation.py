@@ -13,7 +13,7 @@ from .network import add_color_bar, draw_panel, legend_keys
 from .scales import Scales, with_looks
 from .style import COLORS, legend_below, panels, plain
 
-_MOST_FRAMES = 61
+_MOST_FRAMES, _MOST_FLIGHTS = 81, 100
 _INCHES, _DPI = 5.2, 90
 _MILLISECONDS, _LAST_MILLISECONDS = 200, 2000
 
@@ -48,6 +48,7 @@ def write_gif(replay: Replay, label: str, path: Path) -> None:
         panel.set_title(f"{plain(label)}\n{plain(caption)}", fontsize=10)
         at = dict(zip(frame.names, own, strict=True))
         flights = [each for each in replay.flights if before < each.time <= time]
+        flights = flights[:: len(flights) // _MOST_FLIGHTS + 1]
         if flights := [each for each in flights if each.sender in at and each.recipient in at]:
             spots = np.array([0.6 * at[each.sender] + 0.4 * at[each.recipient] for each in flights])
             fills = [colors[each.kind] for each in flights]

@@ -18,7 +18,8 @@ _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 def lay_out(snapshots: Sequence[Snapshot]) -> list[Places]:
     """Each one's dots. Nodes without any positions get a seeded layout that all have in common."""
-    graph, seen = nx.Graph(), None
+    graph = nx.Graph()
+    seen: object = None
     for snapshot in snapshots:
         if not snapshot.positions and seen != (seen := (snapshot.names, snapshot.links)):
             names = snapshot.names
@@ -96,4 +97,4 @@ def _fanned_out(places: Places) -> Places:
     gap = max(np.median(gaps_between(distinct)), span_of(distinct) / math.sqrt(len(places)) / 2)
     radius = 0.42 * gap * np.sqrt((rank + (rank > 0)) / max(crowd.max(), 3))
     angle = rank * _GOLDEN_ANGLE
-    return places + radius[:, None] * np.stack([np.cos(angle), np.sin(angle)], axis=1)
+    return np.asarray(places + radius[:, None] * np.stack([np.cos(angle), np.sin(angle)], axis=1))

@@ -46,7 +46,7 @@ def draw_network(sim: Simulation | Snapshot, ax: Axes | None = None) -> Figure:
     draw_panel(ax, snapshot, places[0], scales, points, "")
     add_color_bar([ax], snapshot, scales)
     if keys := legend_keys([snapshot], scales, points):
-        place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
+        place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0)}
         ax.legend(*zip(*keys, strict=True), frameon=False, **place)
     return ax.get_figure(root=True)  # type: ignore[return-value]
 
@@ -101,7 +101,7 @@ def draw_panel(
     lines_of_title = filter(None, [label, snapshot.caption])
     panel.set_title("\n".join(plain(line, 45) for line in lines_of_title), fontsize=10)
     panel.set_aspect("equal", adjustable="datalim")
-    panel.margins(0.02 + scales.dot * (1 + (len(places) <= MOST_NAMES)))
+    panel.margins(0.01 + scales.dot * (0.5 + 1.5 * (len(places) <= MOST_NAMES)))
     panel.set_axis_off()
 
 
@@ -115,7 +115,8 @@ def named_dots(snapshot: Snapshot) -> list[int]:
 def add_color_bar(axes: Sequence[Axes], snapshot: Snapshot, scales: Scales) -> None:
     if norm := scales.numbers:
         label = plain(snapshot.value_label, 40)
-        bar = axes[0].figure.colorbar(ScalarMappable(norm, RAMP), ax=axes, shrink=0.6, label=label)
+        shape: dict[str, Any] = {"shrink": 0.6, "fraction": 0.025, "aspect": 30, "pad": 0.02}
+        bar = axes[0].figure.colorbar(ScalarMappable(norm, RAMP), ax=axes, label=label, **shape)
         if isinstance(norm, LogNorm):
             plain_log_ticks(bar.ax.yaxis, norm.vmin or 1, norm.vmax or 1)
 
@@ -124,37 +125,29 @@ def legend_keys(shown: Sequence[Snapshot], scales: Scales, points: float) -> lis
     def dot(color: str, marker: str = "o", size: float = 9, **look: Any) -> Line2D:
         return Line2D([], [], ls="", marker=marker, ms=size, color=color, **look)
 
-    def first(label: str) -> str:
-        return next(filter(None, (getattr(each, label) for each in shown)), "")
-
     keys: list[tuple[Any, str]] = []
-    words, what = list(scales.words.items()), first("value_label")
+    words, what = list(scales.words.items()), scales.labels["value"]
     for word, color in words if len(words) <= _MOST_WORDS else words[:: len(words) - 1]:
         keys.append((dot(color), word if len(what) > 20 else f"{what}: {word}"))
     if any(each.values.count(None) > len(each.leaders) + 1 for each in shown):
         keys.append((dot(NO_VALUE), "no value"))
     if scales.size:
-        label = f"size: {first('size_label')}, up to {_rounded(scales.size)}"
-        keys.append((dot("grey", size=max(points * scales.dot, 3)), label))
+        keys.append((dot("grey", size=max(points * scales.dot, 3)), scales.labels["sizes"]))
     if scales.traffic:
         line = Line2D([], [], lw=_width(scales.traffic, scales, points), color=LINK_COLOR)
-        keys.append((line, f"width: {first('traffic_label')}, up to {_rounded(scales.traffic)}"))
+        keys.append((line, scales.labels["widths"]))
     if any(each.groups for each in shown):
-        keys.append((Patch(fc=REGION_COLORS[0], ec=BORDER_COLOR), first("group_label")))
+        keys.append((Patch(fc=REGION_COLORS[0], ec=BORDER_COLOR), scales.labels["group"]))
     if any(each.leaders for each in shown):
-        keys.append((dot(LEADER_COLOR, "s", mfc="none"), first("leader_label")))
+        keys.append((dot(LEADER_COLOR, "s", mfc="none"), scales.labels["leader"]))
     if any(each.down for each in shown):
         keys.append((dot("#D7191C", "x"), "down"))
-    return [(key, plain(label, 50)) for key, label in keys]
-
-
-def _rounded(value: float) -> str:
-    return f"{value:,.0f}" if 100 <= value < 1e12 else f"{value:.3g}"
+    return [(key, plain(label, 70)) for key, label in keys]
 
 
 def _width(flow: Any, scales: Scales, points: float) -> Any:
     thinnest = min(0.6, points * scales.dot / 8)
-    return thinnest + 0.4 * points * scales.dot * flow / (scales.traffic or 1)
+    return thinnest + 0.4 * points * scales.dot * np.minimum(flow / (scales.traffic or 1), 1)
 
 
 def _draw_groups(panel: Axes, groups: list[int], places: Places, tints: dict[int, int]) -> None:
@@ -164,7 +157,7 @@ def _draw_groups(panel: Axes, groups: list[int], places: Places, tints: dict[int
     cells = [ground.corners[cell] for cell in ground.cells.values()]
     panel.add_collection(PolyCollection(cells, facecolors=fills, edgecolors=fills, linewidths=0.4))
     borders = ground.corners[np.array(ground.borders(groups))].tolist()
-    panel.add_collection(LineCollection(borders, colors=BORDER_COLOR, linewidths=0.8, zorder=1.5))
+    panel.add_collection(LineCollection(borders, colors=BORDER_COLOR, linewidths=1.1, zorder=2.5))
 
 
 def _link_lines(links: Sequence[tuple[int, int]], places: Places, loop: float) -> list[Places]:

@@ -20,7 +20,7 @@ RAMP = colormaps["viridis"]
 NO_VALUE, PLAIN = "#C4C4C4", COLORS[0]
 
 _LARGEST_DOT = 0.06  # as a share of the picture's width
-_LOG_FROM_RATIO = 20
+_LOG_FROM_RATIO, _OUTLIER = 20, 3
 
 
 class Scales:
@@ -34,10 +34,16 @@ class Scales:
         others = sorted({value for value in values if isinstance(value, str)} - set(levels))
         self.words = dict(zip(others, cycle(COLORS), strict=False))
         self.words |= zip(levels, level_colors(len(levels)), strict=True)
-        self.size = max((size for each in snapshots for size in each.sizes), default=0)
-        self.traffic = max((flow for each in snapshots for flow in each.traffic), default=0)
+        self.size, size_range = _top([each.sizes for each in snapshots])
+        self.traffic, traffic_range = _top([each.traffic for each in snapshots])
+        self.labels = {
+            name: next(filter(None, (getattr(each, f"{name}_label") for each in snapshots)), "")
+            for name in ("value", "size", "traffic", "group", "leader")
+        }
+        self.labels["sizes"] = f"size: {self.labels['size']}, {size_range}"
+        self.labels["widths"] = f"width: {self.labels['traffic']}, {traffic_range}"
         fullest = max(places, key=len)
-        even = 0.72 / math.sqrt(len(fullest) + 1)
+        even = 0.66 / math.sqrt(len(fullest) + 1)
         near = 0.85 * float(np.median(gaps_between(fullest))) / span_of(fullest)
         self.dot = min(_LARGEST_DOT, even, max(near, even / 3))
 
@@ -54,7 +60,8 @@ class Scales:
     def diameters(self, snapshot: Snapshot) -> NDArray[np.float64]:
         """As shares of the picture's width. Areas grow in line with the sizes."""
         sizes = np.array(snapshot.sizes or [0.0] * len(snapshot.names))
-        return self.dot * np.sqrt(0.25 + 0.75 * sizes / self.size if self.size else sizes + 0.6)
+        areas = 0.25 + 0.75 * np.minimum(sizes / self.size, 1) if self.size else sizes + 0.6
+        return np.asarray(self.dot * np.sqrt(areas))
 
 
 def with_looks(snapshots: Sequence[Snapshot]) -> list[Snapshot]:
@@ -78,12 +85,20 @@ def with_looks(snapshots: Sequence[Snapshot]) -> list[Snapshot]:
     size = next((key for key in others if not sized and all(map(_is_size, columns[key]))), "")
     shown = []
     for each in snapshots:
-        states, blank = dict(each.states), [None] * len(each.names)
+        states, blank = dict(each.states), list[Any]([None] * len(each.names))
         each = replace(each, values=states.pop(color, blank), value_label=color, states=states)
         if size:
             each.sizes, each.size_label = [float(at or 0) for at in states.get(size, blank)], size
         shown.append(each)
     return shown
+
+
+def _top(columns: Sequence[Sequence[float]]) -> tuple[float, str]:
+    """The end of a scale, and it in words. One run that diverges must not flatten the others."""
+    most = [max(column) for column in columns if any(column)] or [0]
+    top = min(max(most), _OUTLIER * float(np.median(most)))
+    number = f"{top:,.0f}" if 100 <= top < 1e12 else f"{top:.3g}"
+    return top, f"up to {number}" if top == max(most) else f"up to {number} and above"
 
 
 def _is_size(value: object) -> bool:

@@ -10,7 +10,6 @@ function showCard(card, world, run, frame, name, time) {
   for (const [key, column] of Object.entries(frame)) {
     if (key.startsWith("state:")) states.set(key.slice("state:".length), column[dot]);
   }
-  if (frame.groups[dot] >= 0) states.set(labels.group, frame.groups[dot]);
   if (frame.down.includes(dot)) states.set("node", "down");
   const list = element("dl");
   for (const [key, value] of states) {
@@ -18,13 +17,25 @@ function showCard(card, world, run, frame, name, time) {
   }
   card.replaceChildren(element("strong", name), list);
 
-  const words = world.numbers ? null : world.words.map(([word]) => word);
-  const points = run.frames
-    .map((each, index) => [run.times[index], each.values[each.dots.get(name)]])
-    .filter(([, value]) => typeof value === (words ? "string" : "number"))
-    .map(([at, value]) => [at, words ? words.indexOf(value) : value]);
-  if (points.length) {
-    card.append(element("span", `${labels.value}, over time`, "history"));
+  const history = historyOf(world, run, name);
+  if (history) {
+    const { label, points, words } = history;
+    card.append(element("span", `${label}, over time`));
     drawChart(card.appendChild(element("canvas")), [{ color: run.color, points }], world, time, words);
   }
+}
+
+// Of what its colour shows; or, if that never changes, of the first number that does.
+function historyOf(world, run, name) {
+  const fields = ["values", ...Object.keys(run.frames[0]).filter((key) => key.startsWith("state:"))];
+  const histories = fields.map((field) => {
+    const words = field === "values" && !world.numbers ? world.words.map(([word]) => word) : null;
+    const points = run.frames
+      .map((frame, index) => [run.times[index], frame[field][frame.dots.get(name)]])
+      .filter(([, value]) => typeof value === (words ? "string" : "number"))
+      .map(([at, value]) => [at, words ? words.indexOf(value) : value]);
+    return { label: field === "values" ? world.labels.value : field.slice("state:".length), points, words };
+  });
+  const changing = histories.find(({ points }) => points.some(([, value]) => value !== points[0][1]));
+  return changing ?? histories.find(({ points }) => points.length);
 }

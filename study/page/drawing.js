@@ -1,7 +1,8 @@
 // One frame of the network on a canvas. `lens` turns the unit square into pixels.
 
-const LINK_COLOR = "#505050";
+const LINK_COLOR = "#808080";
 const LINK_WIDTHS = 12;
+const MOST_FLIGHTS = 120;
 
 function drawFrame(context, lens, data, world, frame) {
   if (frame.ground) drawGroups(context, lens, data, frame);
@@ -21,7 +22,7 @@ function drawFrame(context, lens, data, world, frame) {
 }
 
 function radiusOf(lens, world, frame, dot) {
-  const area = world.size ? 0.25 + (0.75 * (frame.sizes[dot] ?? 0)) / world.size : 0.6;
+  const area = world.size ? 0.25 + 0.75 * Math.min((frame.sizes[dot] ?? 0) / world.size, 1) : 0.6;
   return (lens.dot / 2) * Math.sqrt(area);
 }
 
@@ -45,7 +46,8 @@ function drawGroups(context, lens, data, frame) {
     context.fill();
     context.stroke();
   }
-  context.strokeStyle = "#777";
+  context.strokeStyle = "#555";
+  context.lineWidth = 1.5;
   context.beginPath();
   for (const [one, other, start, end] of ridges) {
     if (other < 0 || frame.groups[one] !== frame.groups[other]) {
@@ -66,7 +68,7 @@ function drawLinks(context, lens, world, frame) {
     path.lineTo(...lens.at(frame.places[other]));
   });
   paths.forEach((path, step) => {
-    context.strokeStyle = step ? LINK_COLOR : "#B4B4B4";
+    context.strokeStyle = step ? LINK_COLOR : "#C8C8C8";
     context.lineWidth = Math.min(0.7, lens.dot / 8) + 0.4 * lens.dot * (step / LINK_WIDTHS) ** 2;
     context.stroke(path);
   });
@@ -104,15 +106,19 @@ function drawCross(context, [x, y], half) {
 }
 
 // A message sets off when it was sent, but takes most of a frame at least, or none would be seen.
-function drawFlights(context, lens, world, run, frame, time) {
-  const least = (0.6 * (world.end - world.start)) / world.steps;
-  run.slowest ??= run.flights.reduce((most, flight) => Math.max(most, flight[1] ?? 0), least);
-  const first = countUpTo(run.flightTimes, time - run.slowest);
+function drawFlights(context, lens, world, run, frame, time, steps) {
+  const flying = [];
+  for (let number = countUpTo(run.flightTimes, time) - 1; number >= 0; number--) {
+    const [sent, latency] = run.flights[number];
+    const share = (time - sent) / Math.max(latency ?? 0, 0.6 * steps.gapAt(sent));
+    if (share < 1) flying.push([number, share]);
+  }
+  const stride = 2 ** Math.ceil(Math.log2(Math.max(flying.length / MOST_FLIGHTS, 1)));
   let drawn = 0;
-  for (const [sent, latency, kind, ...names] of run.flights.slice(first, countUpTo(run.flightTimes, time))) {
-    const share = (time - sent) / Math.max(latency ?? 0, least);
+  for (const [number, share] of flying) {
+    const [, latency, kind, ...names] = run.flights[number];
     const ends = names.map((name) => frame.places[frame.dots.get(name)]);
-    if (share >= 1 || !ends[0] || !ends[1]) continue;
+    if (number % stride || !ends[0] || !ends[1]) continue;
     const [[x0, y0], [x1, y1]] = ends.map(lens.at);
     const way = latency === null ? Math.min(share, 0.5) : share;
     const [x, y] = [x0 + way * (x1 - x0), y0 + way * (y1 - y0)];

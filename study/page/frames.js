@@ -8,7 +8,6 @@ async function unpack(text) {
     world.wordColors = new Map(world.words);
     world.start = Math.min(...world.runs.map((run) => run.times[0]));
     world.end = Math.max(...world.runs.map((run) => run.times.at(-1)));
-    world.steps = Math.max(1, ...world.runs.map((run) => run.times.length - 1));
     world.runs.forEach(completeFrames);
   }
   return data;
@@ -34,6 +33,30 @@ function countUpTo(sorted, value) {
     else high = middle;
   }
   return low;
+}
+
+// The times of all frames on show. Playing and scrubbing give each gap between them an equal share.
+class Steps {
+  constructor(runs) {
+    this.times = [...new Set(runs.flatMap((run) => run.times))].sort((one, other) => one - other);
+    this.count = this.times.length - 1;
+  }
+
+  gapAt(time) {
+    const after = Math.min(Math.max(countUpTo(this.times, time), 1), this.count);
+    return this.times[after] - this.times[after - 1] || 0;
+  }
+
+  placeOf(time) {
+    const before = Math.max(countUpTo(this.times, time) - 1, 0);
+    return Math.min(before + ((time - this.times[before]) / this.gapAt(time) || 0), this.count);
+  }
+
+  timeOf(place) {
+    const within = Math.min(Math.max(place, 0), this.count);
+    const time = this.times[Math.floor(within)];
+    return time + (within % 1) * this.gapAt(time);
+  }
 }
 
 function frameAt(run, time) {

@@ -18,8 +18,8 @@ function showLegend(list, data, world) {
   }
   const listed = words.length > MOST_WORDS ? [words[0], words.at(-1)] : words;
   listed.forEach(([word, color], index) => add(index ? "" : `${labels.value}:`, "dot", color, word));
-  if (world.size) add("", "dot", "#888", `size: ${labels.size}, up to ${formatted(world.size)}`);
-  if (world.traffic) add("", "link", LINK_COLOR, `width: ${labels.traffic}, up to ${formatted(world.traffic)}`);
+  if (world.size) add("", "dot", "#888", labels.sizes);
+  if (world.traffic) add("", "link", LINK_COLOR, labels.widths);
   if (anyFrame((frame) => frame.ground)) add("", "region", data.tints[0], labels.group);
   if (anyFrame((frame) => frame.leaders.length)) add("", "leader", "none", labels.leader);
   if (anyFrame((frame) => frame.down.length)) list.append(element("li", "✕ down, or lost"));

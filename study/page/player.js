@@ -18,7 +18,7 @@ class Player {
     byId("world-choice").hidden = !data.worlds[0].title;
     byId("world").onchange = () => this.openWorld();
     byId("play").onclick = () => this.setPlaying(!this.playing);
-    byId("scrubber").oninput = (event) => this.seek(this.world.start + event.target.value * this.tick);
+    byId("scrubber").oninput = (event) => this.seek(this.steps.timeOf(event.target.value / TICKS_A_FRAME));
     byId("zoom-in").onclick = () => this.zoom(1.5);
     byId("zoom-out").onclick = () => this.zoom(1 / 1.5);
     byId("zoom-reset").onclick = () => this.fit();
@@ -35,10 +35,6 @@ class Player {
     return this.hovered ?? this.kept;
   }
 
-  get tick() {
-    return (this.world.end - this.world.start) / this.world.steps / TICKS_A_FRAME;
-  }
-
   openWorld() {
     const world = (this.world = this.data.worlds[byId("world").selectedIndex]);
     const labels = world.runs.map((run) => run.label);
@@ -49,18 +45,27 @@ class Player {
     const curves = new Set(world.runs.flatMap((run) => run.curves.map(([name]) => name)));
     fillChoice(byId("curve-choice"), [...curves], byId("curve-choice").selectedIndex);
     byId("curve-box").hidden = !curves.size;
-    byId("scrubber").max = world.steps * TICKS_A_FRAME;
     showLegend(byId("legend"), this.data, world);
     this.time = world.start;
-    this.fit();
+    this.view = { x: 0, y: 0, zoom: 1 };
+    this.openRuns();
+  }
+
+  openRuns() {
+    this.steps = new Steps(this.stages.map((stage) => stage.run));
+    byId("scrubber").max = this.steps.count * TICKS_A_FRAME;
+    this.seek(this.time);
+  }
+
+  step(frames) {
+    this.seek(this.steps.timeOf(this.steps.placeOf(this.time) + frames));
   }
 
   press(event) {
-    const frame = this.tick * TICKS_A_FRAME;
     const actions = {
       " ": () => this.setPlaying(!this.playing),
-      ArrowLeft: () => this.seek(this.time - frame),
-      ArrowRight: () => this.seek(this.time + frame),
+      ArrowLeft: () => this.step(-1),
+      ArrowRight: () => this.step(1),
       Home: () => this.seek(this.world.start),
       End: () => this.seek(this.world.end),
       "+": () => this.zoom(1.5),
@@ -78,20 +83,20 @@ class Player {
     this.playing = playing;
     byId("play").textContent = playing ? "Pause" : "Play";
     cancelAnimationFrame(this.request);
-    if (playing && this.time >= this.world.end) this.time = this.world.start;
+    if (playing && this.time >= this.steps.times.at(-1)) this.time = this.world.start;
     let last = null;
     const advance = (now) => {
       const frames = (Math.min(now - (last ?? now), 250) / 1000) * FRAMES_A_SECOND * byId("speed").value;
       last = now;
-      this.seek(this.time + frames * TICKS_A_FRAME * this.tick);
-      if (this.time < this.world.end) this.request = requestAnimationFrame(advance);
+      this.step(frames);
+      if (this.time < this.steps.times.at(-1)) this.request = requestAnimationFrame(advance);
       else this.setPlaying(false);
     };
     if (playing) this.request = requestAnimationFrame(advance);
   }
 
   seek(time) {
-    this.time = Math.min(Math.max(time, this.world.start), this.world.end);
+    this.time = Math.min(Math.max(time, this.world.start), this.steps.times.at(-1));
     this.draw();
   }
 
@@ -120,7 +125,7 @@ class Player {
     const { world, time } = this;
     const shown = this.stages.filter((stage) => !stage.root.hidden);
     shown.forEach((stage) => stage.draw());
-    byId("scrubber").value = Math.round((time - world.start) / this.tick) || 0;
+    byId("scrubber").value = Math.round(this.steps.placeOf(time) * TICKS_A_FRAME);
     const clock = `${formatted(time)} of ${formatted(world.end)} ${this.data.timeUnit}`;
     byId("clock").textContent = clock;
     byId("scrubber").setAttribute("aria-valuetext", clock);

@@ -6,7 +6,7 @@ class Stage {
   constructor(root, player) {
     Object.assign(this, { root, player, canvas: root.querySelector("canvas") });
     this.choice = root.querySelector("select");
-    this.choice.onchange = () => player.draw();
+    this.choice.onchange = () => player.openRuns();
     this.canvas.onpointerdown = (event) => {
       this.grip = { x: event.clientX, y: event.clientY, moved: 0 };
       this.canvas.setPointerCapture(event.pointerId);
@@ -45,7 +45,7 @@ class Stage {
     const frame = frameAt(run, time);
     const { context, width } = freshContext(this.canvas);
     drawFrame(context, lens, data, world, frame);
-    this.flightsDrawn = drawFlights(context, lens, world, run, frame, time);
+    this.flightsDrawn = drawFlights(context, lens, world, run, frame, time, this.player.steps);
 
     const card = this.root.querySelector(".card");
     showCard(card, world, run, frame, name, time);

@@ -99,7 +99,7 @@ def test_recording_changes_no_result(name, mechanism, parameters):
     camera = Camera(filmed)
     scenario.finish_run(filmed)
     replay = camera.replay()
-    assert 5 < len(replay.frames) <= MOST_FRAMES + 1
+    assert 5 < len(replay.frames) <= MOST_FRAMES * 4 / 3 + 1
     assert replay.times == sorted(set(replay.times))
     assert (filmed.now, filmed.series) == (plain.now, plain.series)
     assert scenario.measure(filmed) == scenario.measure(plain)
@@ -132,6 +132,17 @@ def test_a_frame_shows_its_own_time_and_survives_storage():
     thin = replay.thinned(3).with_recent_traffic()
     assert thin.times == [0, 5, 10]
     assert [frame.traffic for frame in thin.frames[1:]] == [[0.4, 0.2, 0, 0], [0, 0.2, 0.4, 0.4]]
+
+
+def test_clusters_are_seen_to_form_round_by_round():
+    sim = find_scenario("tasks")[0](topology="grid:8x8", horizon=50_000).start_run("self-org")
+    camera = Camera(sim)
+    sim.at(1000, sim.stop)
+    sim.run()
+    clusters = [len(set(frame.groups)) for frame in camera.replay().frames]
+    assert clusters[0] == 64
+    assert clusters == sorted(clusters, reverse=True)
+    assert len(set(clusters)) > 5
 
 
 def test_a_dead_supervisor_is_seen_to_be_replaced():

@@ -15,6 +15,7 @@ from PIL import Image
 
 from coordlab.sim import Agent, InputError, Portrait, Simulation, Snapshot
 from coordlab.study import draw_network, load, player, run, write_graphml
+from coordlab.study.figures import animation
 from coordlab.study.figures.layout import lay_out
 from coordlab.study.figures.regions import ground_of
 from coordlab.study.figures.style import styles_for
@@ -122,13 +123,13 @@ def test_the_store_alone_gives_every_picture_again_with_names_as_text(cli, folde
     assert [sent for *_, sent in graphs[0].edges(data="messages")] == [2] * 4
 
 
-def test_a_replay_becomes_a_gif(folder):
-    sim = Rumour(horizon=5)
-    (path,) = run(sim, "slow:delay=0", reps=1, jobs=1).export("out", "gif")
+def test_a_replay_becomes_a_gif(folder, monkeypatch):
+    monkeypatch.setattr(animation, "_MOST_FRAMES", 6)
+    (path,) = run(Rumour, "slow", reps=1, jobs=1).export("out", "gif")
     with Image.open(path) as gif:
         first = gif.convert("RGB").tobytes()
         gif.seek(gif.n_frames - 1)
-        assert gif.n_frames > 20
+        assert gif.n_frames == 6
         assert gif.convert("RGB").tobytes() != first
 
 
