@@ -44,7 +44,7 @@ class Bandits(Scenario):
     world_seed: int | None = option(None, "Draws one set of arms for all replications", ge=0)
 
     exact_limit: int = option(
-        200_000, "Compute value and optimum up to so many state-action pairs", ge=0, le=20_000_000
+        200_000, "Compute value and optimum up to so many state-action pairs", ge=0
     )
 
     def prepare(self) -> BanditWorld:

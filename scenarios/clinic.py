@@ -27,7 +27,7 @@ class Clinic(Scenario):
     curves = clinic.CURVES
     time_unit = "months"
 
-    patients: int = option(50, "Patients, shared evenly among the groups", ge=1, le=1_000_000)
+    patients: int = option(50, "Patients, shared evenly among the groups", ge=1)
     capacity: int = option(10, "Visits in a month", ge=0)
     months: int = option(24, "Months to simulate", ge=1, le=1200)
     preset: Literal["asthma", "adherence"] = option("asthma", "The disease")

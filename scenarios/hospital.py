@@ -27,8 +27,8 @@ class Hospital(Scenario, FaultOptions):
     curves = hospital.CURVES
     time_unit = "periods"
 
-    patients: int | None = option(None, "Default: the ward's, or 10", ge=1, le=1_000_000)
-    horizon: int | None = option(None, "Default: the ward's, or 10 a patient", ge=1, le=1_000_000)
+    patients: int | None = option(None, "Default: the ward's, or 10", ge=1)
+    horizon: int | None = option(None, "Default: the ward's, or 10 a patient", ge=1)
     arrival_rate: float | None = option(None, "Patients a period. Default: all at once", gt=0)
     copies: int | str | None = option(None, "Of each resource, or NAME:NUMBER, joined by ';'")
     durations: int | str | None = option(None, "Periods that a treatment takes, written likewise")
@@ -47,7 +47,7 @@ class Hospital(Scenario, FaultOptions):
 
     price_steps: int = option(240, "Steps of the search that tightens the bound", ge=0)
     exact_limit: int = option(
-        50_000_000, "Compute optimum up to so many state-action pairs in all", ge=0, le=200_000_000
+        50_000_000, "Compute optimum up to so many state-action pairs in all", ge=0
     )
 
     def prepare(self) -> HospitalWorld:

@@ -48,7 +48,7 @@ class Recommend(Scenario):
     layout: RatingsLayout = option("auto", "Whether the file has a row for each rating or user")
     item_names: str | Path | None = option(None, "A table of each item's id and name")
 
-    consumers: int = option(1000, "Synthetic consumers", ge=1, le=10_000_000)
+    consumers: int = option(1000, "Synthetic consumers", ge=1)
     groups: int = option(5, "Their taste groups", ge=1, le=1000)
     world_seed: int = option(0, "Draws them and the order of turnover, for all runs", ge=0)
 

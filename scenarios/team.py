@@ -33,7 +33,7 @@ class Team(Scenario):
     prior_sd: float | None = option(None, "Likewise", ge=0)
     search: Search = option("auto", "For the best team; auto is exhaustive up to 20,000 teams")
 
-    agents: int = option(10, "Agents of a random pool", ge=2, le=training.MOST_AGENTS)
+    agents: int = option(10, "Agents of a random pool", ge=2)
     pairs: int = option(5, "Its learning pairs", ge=1)
     learning: Learning = option("geometric", "How they improve")
     world_seed: int | None = option(None, "Draws one pool for all replications", ge=0)

@@ -1,5 +1,6 @@
 """The kernel: clock, agents, messages, faults, random streams, input files and the contracts."""
 
+from . import limits
 from .agent import Agent
 from .arrivals import Arrivals, LoadPhase, poisson_arrivals
 from .clock import Engine, Timer
@@ -12,6 +13,7 @@ from .files import (
     Section,
     Table,
     is_arrays,
+    is_file,
     is_workload,
     read_arrays,
     read_graph,
@@ -39,6 +41,7 @@ from .scenario import Metric, Scenario
 from .sharing import once_per_study, sharing_results
 from .simulation import Simulation
 from .sources import source_digest
+from .spelling import as_count, as_known
 from .steady_state import SteadyState, steady_state
 from .streams import Seed, Streams
 from .topology import load_topology
@@ -76,12 +79,16 @@ __all__ = [
     "Timer",
     "TraceEvent",
     "View",
+    "as_count",
+    "as_known",
     "collecting_warnings",
     "compiled",
     "find_class",
     "grid_shape",
     "is_arrays",
+    "is_file",
     "is_workload",
+    "limits",
     "load_mechanism",
     "load_topology",
     "mechanism_entries",

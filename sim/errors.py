@@ -5,7 +5,9 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 
+_NAMES_COMPARED = 20_000
 _collected: ContextVar[list[str] | None] = ContextVar("collected", default=None)
 
 
@@ -36,8 +38,8 @@ def collecting_warnings() -> Iterator[list[str]]:
 
 def name_hint(name: str, known: Iterable[str]) -> str:
     """The nearest of the `known` names, or else some of them, to end an error message with."""
-    by_lower = {candidate.lower(): candidate for candidate in known}
-    if nearest := difflib.get_close_matches(name.lower(), by_lower, n=1):
+    by_lower = {candidate.lower(): candidate for candidate in islice(known, _NAMES_COMPARED)}
+    if nearest := difflib.get_close_matches(name[:200].lower(), by_lower, n=1):
         return f"did you mean {by_lower[nearest[0]]!r}?"
     names = list(by_lower.values())
     if not names:

@@ -10,12 +10,12 @@ import networkx as nx
 
 from .errors import InputError, unknown_name
 from .faults import Part
-from .files import read_table
+from .files import is_file, read_table
 from .nodes import nodes_by_name
 from .options import Configurable, option
 from .simulation import Simulation
 
-_TIME = r"(\d+(?:\.\d+)?(?:e\d+)?)"
+_TIME = r"(\d+(?:_\d+)*(?:\.\d+)?(?:[eE]\+?\d+)?)"
 _OUTAGE = re.compile(rf"(.+)@{_TIME}(?:\.\.{_TIME})?")
 
 
@@ -64,17 +64,13 @@ class FaultOptions(Configurable):
 
     def plan_faults(self, graph: nx.Graph) -> FaultPlan:
         outages: list[Outage] = []
-        if isinstance(self.outages, str) and "@" in self.outages and not _is_file(self.outages):
+        if isinstance(self.outages, str) and "@" in self.outages and not is_file(self.outages):
             outages = [_parse(item, graph) for item in self.outages.split(";") if item.strip()]
         elif self.outages:
             outages = _read(self.outages, graph)
         return FaultPlan(
             tuple(outages), self.node_uptime, self.link_uptime, self.downtime, self.message_loss
         )
-
-
-def _is_file(text: str) -> bool:
-    return len(text) < 250 and Path(text).expanduser().is_file()
 
 
 def _problem(outage: Outage, graph: nx.Graph) -> str | None:
@@ -99,7 +95,10 @@ def _parse(item: str, graph: nx.Graph) -> Outage:
 
 
 def _read(path: str | Path, graph: nx.Graph) -> list[Outage]:
-    table, known = read_table(path, ("node", "start")), nodes_by_name(graph)
+    table, known = (
+        read_table(path, ("node", "start"), optional=("end", "other")),
+        nodes_by_name(graph),
+    )
     for optional in ("other", "end"):
         table.columns.setdefault(optional, [""] * len(table))
     outages = [

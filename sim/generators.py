@@ -1,14 +1,13 @@
 """Generated networks, written as `kind:size`."""
 
 import math
-import re
 from collections.abc import Callable
 
 import networkx as nx
 
 from .errors import InputError
-
-_MAX_NODES = 1_000_000
+from .limits import AGENTS, LINKS
+from .spelling import as_count
 
 
 def _grid(rows: int, columns: int) -> nx.Graph:
@@ -47,20 +46,16 @@ GENERATORS = ("grid", *_SIZED)
 
 
 def generate(kind: str, size: str, seed: int) -> nx.Graph:
-    if kind == "grid":
-        match = re.fullmatch(r"(\d{1,7})x(\d{1,7})", size.lower())
-        if not match or not 0 < int(match[1]) * int(match[2]) <= _MAX_NODES:
-            raise InputError(
-                f"topology grid:{size} needs rows and columns, as in grid:18x18, "
-                f"for 1 to {_MAX_NODES:,} nodes"
-            )
-        return _grid(int(match[1]), int(match[2]))
-    least, make = _SIZED[kind]
-    if not re.fullmatch(r"\d{1,7}", size) or not least <= int(size) <= _MAX_NODES:
-        raise InputError(
-            f"topology {kind}:{size} needs {least} to {_MAX_NODES:,} nodes, as in {kind}:50"
-        )
-    return make(int(size), seed)
+    counts = [as_count(part) for part in size.lower().split("x")]
+    least, sides = (1, 2) if kind == "grid" else (_SIZED[kind][0], 1)
+    if len(counts) != sides or not all(isinstance(each, int) and each >= least for each in counts):
+        needs = "rows and columns" if sides == 2 else f"{least} nodes or more"
+        example = "18x18" if sides == 2 else "50"
+        raise InputError(f"topology {kind}:{size} needs {needs}, as in {kind}:{example}")
+    AGENTS.check(nodes := math.prod(counts), f"topology {kind}:{size} has")
+    links = nodes * (math.log(nodes) if kind == "geometric" else 2)
+    LINKS.check(int(links), f"topology {kind}:{size} has about")
+    return _grid(*counts) if kind == "grid" else _SIZED[kind][1](nodes, seed)
 
 
 def grid_shape(graph: nx.Graph) -> tuple[int, int] | None:

@@ -2,13 +2,15 @@
 
 import copy
 import inspect
+import re
 from functools import cache
-from typing import Any, ClassVar, cast, get_origin, get_type_hints
+from typing import Any, ClassVar, Literal, cast, get_args, get_origin, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 from pydantic.fields import FieldInfo
 
 from .errors import InputError, name_hint
+from .spelling import as_count, as_known
 
 _CONFIG = ConfigDict(arbitrary_types_allowed=True, allow_inf_nan=False, protected_namespaces=())
 
@@ -33,14 +35,15 @@ class Configurable:
 
     def __init__(self, /, **values: Any) -> None:
         model = _model_of(cast(type, type(self)))
-        for key in values:
-            if key not in model.model_fields:
+        typed, values = values, {}
+        for word, value in typed.items():
+            if (key := as_known(word, model.model_fields)) not in model.model_fields:
                 hint = name_hint(key, model.model_fields)
                 raise InputError(f"{self.name} has no {self._setting_word} {key!r}; {hint}")
-        given = {
-            key: None if _means_none(value, model.model_fields[key]) else value
-            for key, value in values.items()
-        }
+            if key in values:
+                raise InputError(f"{self._setting_word} {key} of {self.name} is given twice")
+            values[key] = value
+        given = {key: as_declared(value, model.model_fields[key]) for key, value in values.items()}
         try:
             vars(self).update(model(**given))
         except ValidationError as error:
@@ -60,6 +63,12 @@ class Configurable:
         """The first line of the class's own docstring."""
         return inspect.cleandoc(cls.__doc__ or "").partition("\n")[0]
 
+    @staticmethod
+    def take_nested(values: dict[str, Any], key: str) -> dict[str, Any]:
+        """Remove and return those that are written `key.option`, for a setting with settings."""
+        nested = [each for each in values if as_known(each.partition(".")[0], [key]) == key != each]
+        return {each.partition(".")[2]: values.pop(each) for each in nested if "." in each}
+
     def settings(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in self.declared()}
 
@@ -74,11 +83,25 @@ class Configurable:
     def setting(self, key: str) -> Any:
         """One setting. Dots lead into a setting that has settings of its own."""
         first, dot, rest = key.partition(".")
-        return getattr(self, first).setting(rest) if dot else getattr(self, key)
+        value = getattr(self, as_known(first, self.declared()))
+        return value.setting(rest) if dot else value
 
 
-def _means_none(value: object, field: FieldInfo) -> bool:
-    return field.default is None and isinstance(value, str) and value.lower() in ("", "none")
+def as_declared(value: Any, field: FieldInfo) -> Any:
+    """Text as its field means it: `none`, `1e5` for a count, `85%`, or a choice in any case."""
+    kinds = field.annotation, *get_args(field.annotation)
+    if isinstance(value, bool) and bool not in kinds and (int in kinds or float in kinds):
+        return str(value)  # which is then refused
+    if not isinstance(value, str):
+        return value
+    if field.default is None and value.strip().lower() in ("", "none"):
+        return None
+    if int in kinds:
+        return as_count(value)
+    if float in kinds and str not in kinds and re.fullmatch(r"[+-]?[0-9]*\.?[0-9]+ ?%", value):
+        return float(value.rstrip(" %") + "e-2")
+    choices = [each for kind in kinds if get_origin(kind) is Literal for each in get_args(kind)]
+    return as_known(value, [each for each in choices if isinstance(each, str)])
 
 
 @cache

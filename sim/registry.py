@@ -15,6 +15,7 @@ import cloudpickle
 from .errors import InputError, unknown_name
 from .files import read_bytes
 from .mechanism import Mechanism
+from .spelling import as_known
 
 Base = TypeVar("Base")
 
@@ -80,7 +81,7 @@ def load_mechanism(
 
 def find_class(name: str, base: type[Base], entries: Mapping[str, Any]) -> type[Base]:
     """The subclass of `base` that a name stands for. A file with only one needs no `:Class`."""
-    kind = base.__name__.lower()
+    kind, name = base.__name__.lower(), as_known(name.strip(), entries)
     source, _, attribute = (name, "", "") if name.endswith(".py") else name.rpartition(":")
     if not source:
         if name not in entries:
@@ -88,7 +89,7 @@ def find_class(name: str, base: type[Base], entries: Mapping[str, Any]) -> type[
         entry = entries[name]
         found: type[Base] = entry if isinstance(entry, type) else entry.load()
         return found
-    if source in entries:
+    if as_known(source, entries) in entries:
         raise InputError(f"cannot read {name!r}; write options as {source}:option=value")
     module = _load_file(Path(source)) if source.endswith(".py") else _import(source)
     classes = {

@@ -9,11 +9,12 @@ from typing import Any
 import networkx as nx
 import topohub
 
-from .errors import InputError, name_hint, unknown_name, warn
-from .files import read_graph
-from .files.graphs import with_readable_names
+from .errors import InputError, collecting_warnings, name_hint, unknown_name, warn
+from .files import file_kind, is_file, read_graph
 from .generators import GENERATORS, generate
 from .network import read_link
+from .pictures.snapshot import as_point
+from .spelling import as_known
 
 _EARTH_RADIUS_KM = 6371.0
 _LEAST_LATENCY = 0.01  # for two nodes in one place
@@ -25,8 +26,9 @@ def load_topology(source: str | Path | nx.Graph, seed: int = 0) -> nx.Graph:
     A link's latency is its `latency`. Where no link has one, it is proportional to the link's
     length, scaled to a mean of 1; where there are no lengths either, it is 1.
     """
-    graph = source.copy() if isinstance(source, nx.Graph) else _find(str(source), seed)
     label = "the topology" if isinstance(source, nx.Graph) else str(source)
+    with collecting_warnings() as of_the_file:
+        graph = source.copy() if isinstance(source, nx.Graph) else _find(label, seed)
     if not len(graph):
         raise InputError(f"{label} has no nodes")
     try:
@@ -35,20 +37,22 @@ def load_topology(source: str | Path | nx.Graph, seed: int = 0) -> nx.Graph:
         notes += _set_latencies(simple)
     except InputError as error:
         raise InputError(f"{label}: {error}") from None
-    if notes:
-        warn(f"{label}: {'; '.join(notes)}")
+    if (parts := nx.number_connected_components(simple)) > 1:
+        notes.append(f"it has {parts} separate parts, between which nothing can pass")
+    if notes := [note.removeprefix(f"{label}: ") for note in of_the_file] + notes:
+        warn(f"{label}: {'; '.join(notes)}".replace(f"{label}: {label}", label))
     return simple
 
 
 def _find(source: str, seed: int) -> nx.Graph:
     kind, colon, detail = source.partition(":")
-    if kind == "topohub":
-        return _from_topohub(detail)
-    if kind in GENERATORS:
-        return generate(kind, detail, seed)
-    path = Path(source).expanduser()
-    if not path.exists() and ((colon and len(kind) > 1) or not path.suffix):
-        hint = name_hint(kind, (*GENERATORS, "topohub"))
+    kinds = *GENERATORS, "topohub"
+    if is_file(source) and (colon or kind not in kinds):
+        return read_graph(source)
+    if (kind := as_known(kind, kinds)) in kinds:
+        return _from_topohub(detail) if kind == "topohub" else generate(kind, detail, seed)
+    if (colon and len(kind) > 1) or not file_kind(source):
+        hint = name_hint(kind, kinds)
         raise InputError(f"topology {source!r} is neither a file nor a known kind; {hint}")
     return read_graph(source)
 
@@ -56,12 +60,13 @@ def _find(source: str, seed: int) -> nx.Graph:
 def _from_topohub(key: str) -> nx.Graph:
     root = Path(str(resources.files(topohub))) / "data"
     keys = sorted(path.relative_to(root).as_posix()[:-5] for path in root.rglob("*.json"))
-    if key not in keys:
+    if (key := as_known(key, keys)) not in keys:
         raise unknown_name("topohub network", key, keys)
     data = topohub.get(key)
+    demands = data["graph"].get("demands", {})
     graph = nx.node_link_graph(data, edges="edges")
-    for node, demands in data["graph"].get("demands", {}).items():
-        graph.nodes[node]["demand"] = sum(demands.values())
+    for node, demand in demands.items():
+        graph.nodes[node]["demand"] = sum(demand.values())
     for _, _, attributes in graph.edges(data=True):
         length = attributes.get("dist")
         attributes.clear()
@@ -69,29 +74,36 @@ def _from_topohub(key: str) -> nx.Graph:
     places = [place for _, place in graph.nodes(data="pos") if place]
     on_earth = all(abs(x) <= 180 and abs(y) <= 90 for x, y in places)
     graph.graph = {"name": key, "geographic": on_earth and not key.startswith("gabriel")}
-    return with_readable_names(graph)
+    names = {node: str(name) for node, name in graph.nodes(data="name") if name is not None}
+    return nx.relabel_nodes(graph, names if len(set(names.values())) == len(graph) else str)
 
 
 def _number(value: Any, what: str) -> float:
     try:
         if math.isfinite(number := float(value)):
             return number
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         pass
     raise InputError(f"{what} is {value!r}; give a finite number")
 
 
 def _place_nodes(graph: nx.Graph) -> None:
     """Turn longitudes and latitudes into `pos`, and drop any `pos` that is not a point."""
+    on_earth = {}
     for node, attributes in graph.nodes(data=True):
         lower = {str(key).lower(): value for key, value in attributes.items()}
         if "longitude" in lower and "latitude" in lower:
-            attributes["pos"] = tuple(
-                _number(lower[key], f"the {key} of {node!r}") for key in ("longitude", "latitude")
-            )
-            graph.graph["geographic"] = True
-        elif isinstance(place := attributes.get("pos", ()), str) or not hasattr(place, "__len__"):
+            x, y = (_number(lower[at], f"the {at} of {node!r}") for at in ("longitude", "latitude"))
+            if abs(y) > 90:
+                raise InputError(f"the latitude of {node!r} is {y:g}; give one from -90 to 90")
+            on_earth[node] = x, y
+        elif "pos" in attributes and not as_point(attributes["pos"]):
             del attributes["pos"]
+    if on_earth:
+        graph.graph["geographic"] = True
+        for node, attributes in graph.nodes(data=True):
+            attributes.pop("pos", None)
+            attributes.update({"pos": on_earth[node]} if node in on_earth else {})
 
 
 def _simplify(graph: nx.Graph) -> tuple[nx.Graph, list[str]]:
@@ -102,14 +114,14 @@ def _simplify(graph: nx.Graph) -> tuple[nx.Graph, list[str]]:
     for source, target, attributes in graph.edges(data=True):
         link = dict(attributes)
         for key in ("latency", "loss", "length"):
-            if isinstance(link.get(key), str):  # as GraphML may declare it
+            if link.get(key) is not None:  # GraphML may declare it as text
                 link[key] = _number(link[key], f"the {key} of link {source!r} - {target!r}")
         read_link(source, target, link)
         if source == target:
             loops += 1
             continue
         if simple.has_edge(source, target):
-            parallel += 1
+            parallel += not graph.is_directed() or graph.number_of_edges(source, target) > 1
             if _slowness(link) >= _slowness(simple[source][target]):
                 continue
             simple[source][target].clear()
@@ -136,11 +148,15 @@ def _set_latencies(graph: nx.Graph) -> list[str]:
         scaled = max(length / mean, _LEAST_LATENCY) if length is not None and mean else 1.0
         attributes["latency"] = float(attributes.get("latency", scaled))
     unknown = len(links) - given - len(known)
+    notes = []
+    if short := sum(length < _LEAST_LATENCY * mean for length in known):
+        notes.append(f"{short} link(s) join nodes in about one place and take {_LEAST_LATENCY}")
     if 0 < unknown < len(links):
-        return [f"{unknown} link(s) have no {'latency' if given else 'length'} and take 1"]
-    if unknown and any("weight" in attributes for _, _, attributes in links):
-        return ["weights are not read as latencies, so every link takes 1; call them latency"]
-    return []
+        lacking = "latency" if given else "length or coordinates"
+        notes.append(f"{unknown} link(s) have no {lacking} and take 1")
+    elif unknown and any(link.get("weight", 1) not in (1, "1", "1.0") for _, _, link in links):
+        notes.append("weights are not latencies, so every link takes 1; or add #weight=latency")
+    return notes
 
 
 def _length(graph: nx.Graph, source: Any, target: Any, link: dict[str, Any]) -> float | None:
@@ -152,7 +168,7 @@ def _length(graph: nx.Graph, source: Any, target: Any, link: dict[str, Any]) -> 
     ends = [graph.nodes[node].get("pos") for node in (source, target)]
     if not graph.graph.get("geographic") or any(end is None for end in ends):
         return None
-    (x1, y1), (x2, y2) = (map(math.radians, end) for end in ends)
+    (x1, y1), (x2, y2) = (map(math.radians, end[:2]) for end in ends)
     haversine = math.sin((y2 - y1) / 2) ** 2
     haversine += math.cos(y1) * math.cos(y2) * math.sin((x2 - x1) / 2) ** 2
     return 2 * _EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))

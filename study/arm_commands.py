@@ -9,6 +9,8 @@ from typing import Annotated
 
 import typer
 
+from .flags import count_option
+
 Rewards = Annotated[
     Path | None, typer.Option(help="For a history without a column reward: a table state,reward.")
 ]
@@ -25,15 +27,17 @@ class Format(StrEnum):
 
 def schedule_command(
     arms: Annotated[Path, typer.Argument(help="An .npz, a table of arms, or a history.")],
-    budget: Annotated[int, typer.Option(help="How many can be served.")],
+    budget: Annotated[int, count_option(help="How many can be served.")],
     states: Annotated[Path | None, typer.Option(help="A table arm,state.")] = None,
     mechanism: Annotated[str, typer.Option("-m", "--mechanism", help="The index.")] = "whittle",
     discount: Annotated[float, typer.Option(help="1 means average reward.")] = 0.9,
-    horizon: Annotated[int | None, typer.Option(help="Periods left. Default: no end.")] = None,
+    horizon: Annotated[int | None, count_option(help="Periods left. Default: no end.")] = None,
     rewards: Rewards = None,
     prior: Prior = 1.0,
-    seed: Annotated[int, typer.Option(help="Breaks ties.")] = 0,
-    form: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.table,
+    seed: Annotated[int, count_option(help="Breaks ties.")] = 0,
+    form: Annotated[
+        Format, typer.Option("--format", case_sensitive=False, help="How to print.")
+    ] = Format.table,
     as_json: Annotated[bool, typer.Option("--json", help="Short for --format json.")] = False,
 ) -> None:
     """Rank a user's own arms: whom to serve next."""

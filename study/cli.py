@@ -10,6 +10,7 @@ import typer
 
 from .arm_commands import estimate_command, schedule_command
 from .exits import FAILED, exit_with_status
+from .flags import count_option, folded
 
 if TYPE_CHECKING:
     from coordlab.sim import Scenario
@@ -22,7 +23,7 @@ app = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "token_normalize_func": folded},
 )
 
 _FAILURES_SHOWN = 5
@@ -59,20 +60,20 @@ def run_command(
         list[str] | None,
         typer.Option("--sweep", metavar="KEY=V1,V2,...", help="Repeatable: all combinations run."),
     ] = None,
-    reps: Annotated[int | None, typer.Option(help="Replications. Default: 10.")] = None,
-    seed: Annotated[int | None, typer.Option(help="Chooses the worlds. Default: 0.")] = None,
+    reps: Annotated[int | None, count_option(help="Replications. Default: 10.")] = None,
+    seed: Annotated[int | None, count_option(help="Chooses the worlds. Default: 0.")] = None,
     precision: Annotated[
         str | None,
         typer.Option(help="Add replications until every interval's half-width is this: 0.5 or 2%."),
     ] = None,
-    max_reps: Annotated[int | None, typer.Option(help="The cap for that. Default: 1000.")] = None,
+    max_reps: Annotated[int | None, count_option(help="The cap for that. Default: 1000.")] = None,
     timeout: Annotated[float | None, typer.Option(help="Seconds until a run fails.")] = None,
     dask: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
     replication: Annotated[
-        int | None, typer.Option(help="Run only this one, here, and store nothing.")
+        int | None, count_option(help="Run only this one, here, and store nothing.")
     ] = None,
     metric: Annotated[str | None, typer.Option(help="Rank by this. Default: the first.")] = None,
-    jobs: Annotated[int | None, typer.Option(help="Processes. Default: one a core.")] = None,
+    jobs: Annotated[int | None, count_option(help="Processes. Default: one a core.")] = None,
     out: Annotated[Path | None, typer.Option(help="Default: results/SCENARIO-N.")] = None,
     no_report: Annotated[bool, typer.Option("--no-report", help="Draw nothing.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the summary as JSON.")] = False,

@@ -12,7 +12,10 @@ from coordlab.sim import (
     InputError,
     Mechanism,
     Scenario,
+    as_count,
+    as_known,
     find_class,
+    limits,
     name_hint,
     record_reads,
     scenario_entries,
@@ -25,8 +28,6 @@ from .fingerprints import describe
 Target = str | Path | Scenario | type[Scenario]
 Choice = str | Mechanism | type[Mechanism]
 Choices = Choice | Sequence[Choice] | Mapping[str, Choice]
-
-MAX_POINTS = 100_000
 
 
 class Cell(NamedTuple):
@@ -78,9 +79,11 @@ def make_plan(
     reps, seed = whole_number("reps", reps, least=1), whole_number("seed", seed, least=0)
     cls, own = find_scenario(target)
     ranked_by = _ranking_metric(cls, metric)
-    values = _check_sweep(cls, sweep, parameters)
+    parameters = with_known_keys(parameters, cls)
+    values = _check_sweep(cls, with_known_keys(sweep, cls), parameters)
     fixed = {key: value for key, value in (own | dict(parameters)).items() if key not in values}
     choices = _label(cls.default_mechanisms if mechanisms is None else mechanisms, cls)
+    limits.RUNS.check(math.prod(map(len, values.values())) * len(choices) * reps, "the study has")
     for choice in choices.values():
         cls.find_mechanism(choice)  # a wrong name should not wait for a slow world
     scenarios: dict[tuple[int, ...], Scenario] = {}
@@ -100,17 +103,30 @@ def make_plan(
     return Plan(cells, fixed, values, inputs, reps, seed, ranked_by)
 
 
+def with_known_keys(given: Mapping[str, Any], cls: type[Scenario]) -> dict[str, Any]:
+    keys = [as_known(key, cls.declared()) for key in given]
+    for key in keys:
+        if keys.count(key) > 1:
+            raise InputError(f"{key} is given twice; keep one")
+    return dict(zip(keys, given.values(), strict=True))
+
+
 def whole_number(name: str, value: Any, least: int) -> int:
+    value = as_count(value)
     if isinstance(value, bool) or not hasattr(value, "__index__") or value < least:
         raise InputError(f"{name}={value}: give a whole number, {least} or more")
     return int(value)
+
+
+def is_option_of(key: str, mechanism: str) -> bool:
+    return as_known(key[: len(mechanism) + 1], [f"{mechanism}."]) == f"{mechanism}."
 
 
 def _ranking_metric(cls: type[Scenario], name: str | None) -> str:
     if not cls.metrics or cls.metrics[0].better is None:
         raise InputError(f"the first metric of scenario {cls.name} needs better=lower or higher")
     usable = [metric.name for metric in cls.metrics if metric.better]
-    if name is not None and name not in usable:
+    if name is not None and (name := as_known(name, usable)) not in usable:
         raise unknown_name("metric to rank by", name, usable)
     return name or usable[0]
 
@@ -121,15 +137,19 @@ def _check_sweep(
     values = {}
     columns = {"mechanism", "replication", "metric", *(metric.name for metric in cls.metrics)}
     for key, given in sweep.items():
-        if isinstance(given, str) or not isinstance(given, Iterable) or not (each := list(given)):
+        each = (
+            list(itertools.islice(given, limits.POINTS.value + 1))
+            if isinstance(given, Iterable)
+            else []
+        )
+        if isinstance(given, str) or not each:
             raise InputError(f"the sweep of {key} needs a list of values")
         if key in parameters:
             raise InputError(f"{key} is both set and swept; choose one")
         if key in columns:
             raise InputError(f"cannot sweep {key}: the results have another column of that name")
         values[key] = each
-    if (points := math.prod(map(len, values.values()))) > MAX_POINTS:
-        raise InputError(f"the sweep has {points:,} points; split it into {MAX_POINTS:,} at most")
+    limits.POINTS.check(math.prod(map(len, values.values())), "the sweep has at least", "split it")
     return values
 
 
@@ -170,12 +190,15 @@ def _cells_at(
         mechanism = scenario.mechanism(choice)
         prefixes = {mechanism.name, split_options(choice)[0] if isinstance(choice, str) else label}
         own = {
-            key: key.removeprefix(f"{prefix}.")
+            key: as_known(key[len(prefix) + 1 :], mechanism.declared())
             for key in dotted
             for prefix in sorted(prefixes, key=len)
-            if key.startswith(f"{prefix}.")
+            if is_option_of(key, prefix)
         }
-        if isinstance(choice, str) and (both := set(own.values()) & set(split_options(choice)[1])):
+        if isinstance(choice, str) and (
+            both := set(own.values())
+            & {as_known(key, mechanism.declared()) for key in split_options(choice)[1]}
+        ):
             raise InputError(f"option {min(both)} of {label} is also set or swept; choose one")
         if own:
             mechanism = scenario.mechanism(choice, **{own[key]: dotted[key] for key in own})
@@ -195,8 +218,13 @@ def _cells_at(
 
 def _shown(given: Any, checked: Any) -> str | int | float | None:
     """A value as it stands in a table."""
+    respelled = (
+        isinstance(given, str) and type(checked) is str and as_known(given, [checked]) == checked
+    )
     if checked is None or isinstance(checked, int | float):
         return checked
+    if respelled:
+        return str(checked)
     if isinstance(given, Mechanism):
         return _label_of(given)
     data = describe(given)

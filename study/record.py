@@ -9,7 +9,7 @@ from typing import Any
 from coordlab.sim import InputError, Metric, source_digest, split_options
 
 from .fingerprints import code_digest, describe
-from .plan import Plan
+from .plan import Plan, is_option_of
 from .study_files import study_command
 
 POINTS_DRAWN = 6  # of a sweep, the first so many get pictures of their own
@@ -80,10 +80,12 @@ class Record:
             return ""
         mechanisms, point = self.study["mechanisms"], json.loads(cell.key)[1]
         typed = mechanisms[cell.label] if isinstance(mechanisms, dict) else cell.label
-        prefixes = f"{self.mechanisms[cell.key]['name']}.", f"{split_options(typed)[0]}."
+        names = self.mechanisms[cell.key]["name"], split_options(typed)[0]
         given = self.study["parameters"] | point
         own = {
-            key: value for key, value in given.items() if "." not in key or key.startswith(prefixes)
+            key: value
+            for key, value in given.items()
+            if "." not in key or any(is_option_of(key, name) for name in names)
         }
         alone = {"mechanisms": [typed], "parameters": own, "sweep": {}}
         return study_command(self.study | alone, replication)

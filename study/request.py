@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from coordlab.sim import sharing_results
+from coordlab.sim import is_file, sharing_results
 
-from .plan import Choices, Plan, Target, find_scenario, make_plan
+from .plan import Choices, Plan, Target, find_scenario, make_plan, with_known_keys
 from .study_files import flattened, is_study_file, read_study
 
 
@@ -37,14 +37,13 @@ class Request:
         merged: dict[str, Any] = (
             study.model_dump() | given | {"scenario": study.scenario, "directory": study.directory}
         )
-        script = Path(study.directory, study.scenario)
-        declared = find_scenario(script if ".py" in study.scenario else study.scenario)[
-            0
-        ].declared()
-        own = {*self.parameters, *self.sweep}
+        script = Path(study.directory, os.path.expanduser(study.scenario))
+        cls = find_scenario(script if ".py" in study.scenario else study.scenario)[0]
+        own = {*with_known_keys(self.parameters, cls), *with_known_keys(self.sweep, cls)}
         for table in ("parameters", "sweep"):
-            stored = flattened(getattr(study, table), declared)
-            merged[table] = {k: v for k, v in stored.items() if k not in own} | dict(given[table])
+            stored = with_known_keys(flattened(getattr(study, table), cls.declared()), cls)
+            on_top = {key: _from_here(value) for key, value in given[table].items()}
+            merged[table] = {k: v for k, v in stored.items() if k not in own} | on_top
         return replace(self, **merged)
 
     def plan(self) -> Plan:
@@ -76,6 +75,15 @@ class Request:
             return dict(_plain(written))
         except TypeError:
             return None
+
+
+def _from_here(value: Any) -> Any:
+    """A file that the caller names is meant from where the caller stands, not from the study."""
+    if isinstance(value, list | tuple):
+        return [_from_here(each) for each in value]
+    if isinstance(value, str | Path) and is_file(value):
+        return os.path.abspath(os.path.expanduser(value))
+    return value
 
 
 def _plain(value: Any) -> Any:

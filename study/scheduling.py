@@ -70,7 +70,7 @@ def _read(
     arms: str | Path | Arms, rewards: Rewards, prior: float
 ) -> tuple[Arms, np.ndarray | None]:
     if not isinstance(arms, Arms) and not is_arrays(arms):
-        table = read_table(arms, indices.ARM_COLUMNS, indices.HISTORY_COLUMNS)
+        table = read_table(arms, indices.ARM_COLUMNS, indices.HISTORY_COLUMNS, optional=["reward"])
         if "probability" not in table:
             estimate = indices.estimate_arms(table, rewards, prior)
             return estimate.arms, estimate.present

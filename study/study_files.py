@@ -9,7 +9,7 @@ from typing import Any
 import tomli_w
 from pydantic import Field
 
-from coordlab.sim import Section, read_toml
+from coordlab.sim import Section, as_known, read_toml
 
 FILE_NAME = "study.toml"
 
@@ -31,12 +31,15 @@ class StudyFile(Section):
 
 
 def is_study_file(target: object) -> bool:
-    return isinstance(target, str | Path) and str(target).lower().endswith(".toml")
+    return isinstance(target, str | Path) and str(target).strip().lower().endswith(".toml")
 
 
 def read_study(path: str | Path) -> StudyFile:
+    path = str(path).strip()
     study = read_toml(path, StudyFile)
-    study.directory = str((Path(path).expanduser().parent / study.directory).resolve())
+    study.directory = str(
+        (Path(path).expanduser().parent / Path(study.directory).expanduser()).resolve()
+    )
     return study
 
 
@@ -44,7 +47,7 @@ def flattened(table: Mapping[str, Any], parameters: Mapping[str, Any]) -> dict[s
     """TOML reads `self-org.max_size = 9` as a table. A parameter's own table stays one."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        if isinstance(value, dict) and key not in parameters:
+        if isinstance(value, dict) and as_known(key, parameters) not in parameters:
             flat |= {f"{key}.{inner}": each for inner, each in flattened(value, {}).items()}
         else:
             flat[key] = value

@@ -14,7 +14,9 @@ from coordlab.sim import (
     Seed,
     Streams,
     Table,
+    as_known,
     grid_shape,
+    is_file,
     is_workload,
     name_hint,
     node_name,
@@ -35,6 +37,7 @@ def read_load(
     """Each node's arrival rate, or the table of a job trace. `total_rate` scales the patterns."""
     if load is None:
         load = "demand" if any(demand for _, demand in graph.nodes(data="demand")) else "hotspots"
+    load = as_known(load, [*_PAPER_LOADS, *_PATTERNS]) if isinstance(load, str) else load
     if isinstance(load, Mapping):
         rates = _from_mapping("load", load, graph, missing=0.0)
     elif load in _PAPER_LOADS:
@@ -48,7 +51,9 @@ def read_load(
         _require_file("load", load, [*_PAPER_LOADS, *_PATTERNS])
         if is_workload(load):
             return read_workload(load)
-        table = read_table(load, ("node", "rate"), ("time", "node"), ("time", "site"))
+        table = read_table(
+            load, ("node", "rate"), ("time", "node", "size"), ("time", "site", "size")
+        )
         if "rate" not in table:
             return table
         rates = _from_table(table, "rate", graph, missing=0.0)
@@ -59,12 +64,12 @@ def read_load(
 
 def read_speeds(speeds: str | Path | Mapping[Any, float], graph: nx.Graph, seed: int) -> Vector:
     """The work that each node does in a time unit. A node that is not listed does 1."""
-    if speeds == "equal":
+    if isinstance(speeds, str) and speeds.lower() == "equal":
         return np.ones(len(graph))
     if isinstance(speeds, Mapping):
         values = _from_mapping("speeds", speeds, graph, missing=1.0)
-    elif str(speeds).partition(":")[0] == "random":
-        match = re.fullmatch(r"random:(\d*\.?\d+):(\d*\.?\d+)", str(speeds))
+    elif str(speeds).lower().partition(":")[0] == "random":
+        match = re.fullmatch(r"random:(\d*\.?\d+):(\d*\.?\d+)", str(speeds).lower())
         if not match or not 0 < float(match[1]) <= float(match[2]):
             raise InputError(f"speeds={speeds}: write random:LOW:HIGH with 0 < LOW <= HIGH")
         stream = Streams(Seed(seed)).generator("speeds")
@@ -110,7 +115,7 @@ def _numbered(graph: nx.Graph) -> nx.Graph:
 
 
 def _require_file(parameter: str, value: str | Path, names: list[str]) -> None:
-    if not Path(value).suffix and not Path(value).expanduser().is_file():
+    if not Path(value).suffix and not is_file(value):
         hint = name_hint(str(value), names)
         raise InputError(f"{parameter} {str(value)!r} is neither a file nor a known kind; {hint}")
 
@@ -126,6 +131,8 @@ def _from_table(table: Table, column: str, graph: nx.Graph, missing: float) -> V
 def _from_mapping(
     parameter: str, given: Mapping[Any, float], graph: nx.Graph, missing: float
 ) -> Vector:
+    named = nodes_by_name(graph)  # the keys of a TOML table are text
+    given = {node if node in graph else named.get(node, node): at for node, at in given.items()}
     for node, value in given.items():
         if node not in graph:
             raise InputError(f"{parameter}: the network has no node {node!r}")

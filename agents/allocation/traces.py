@@ -16,8 +16,6 @@ def trace_arrivals(table: Table, graph: nx.Graph, site_map: str | Path | None) -
 
     Logs give a cancelled job a size of 0 or -1, so such rows are skipped, with a warning.
     """
-    if "size" not in table:
-        raise InputError(f"{table.path}: a trace needs a column size, the time that a job takes")
     times, sizes = table.numbers("time"), table.numbers("size")
     nodes = np.array(_place_jobs(table, graph, site_map), dtype=np.int64)
     usable = (sizes > 0) & (times >= 0)

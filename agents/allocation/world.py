@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coordlab.mechanisms.routing import service_time_bound
-from coordlab.sim import Arrivals, FaultPlan, LoadPhase, Streams, poisson_arrivals
+from coordlab.sim import Arrivals, FaultPlan, LoadPhase, Streams, limits, poisson_arrivals
 
 from . import state as layout
 from .queues import NONE
@@ -64,6 +64,8 @@ class TaskWorld:
 
     def initial_state(self, learning: Learning, feedback: int, max_backlog: int) -> State:
         size, actions = len(self.graph), np.array([1 + len(others) for others in self.links])
+        needed = 16 * learning.buckets * (size + int(actions.sum()))
+        limits.ARRAY_BYTES.check(needed, "the learners' policies need", "use fewer buckets")
         nodes = records(size, layout.NODE)
         nodes["actions"], nodes["first_slot"] = actions, np.cumsum(actions) - actions
         nodes["speed"], nodes["execution"] = self.speeds, self.mean_size / self.speeds

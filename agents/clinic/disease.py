@@ -12,6 +12,7 @@ from coordlab.sim import InputError, read_table
 Array = NDArray[np.float64]
 
 MONTHS_A_YEAR = 12
+_COLUMNS = ("group", "level", "next_level", "drift", "treatment", "quality")
 
 
 @dataclass
@@ -49,7 +50,7 @@ class Disease:
 
 def read_disease(path: str | Path) -> Disease:
     """From a table `level,next_level,drift,treatment,quality`, and `group` if there are any."""
-    table = read_table(path, ("level", "next_level", "drift", "treatment", "quality"))
+    table = read_table(path, _COLUMNS[1:], _COLUMNS)
     table.columns.setdefault("group", ["all"] * len(table))
     table.require_filled("group", "level", "next_level")
     groups, levels = (list(dict.fromkeys(table.columns[key])) for key in ("group", "level"))

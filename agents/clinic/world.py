@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coordlab.mechanisms.indices import Problem, relax
-from coordlab.sim import InputError, Seed, Streams, read_table
+from coordlab.sim import InputError, Seed, Streams, limits, read_table
 
 from .disease import Disease
 
@@ -29,13 +29,16 @@ class Roll(NamedTuple):
     @classmethod
     def of(cls, patients: int, disease: Disease) -> "Roll":
         """The groups take turns."""
+        limits.AGENTS.check(patients, "the clinic has")
         names = [str(number + 1) for number in range(patients)]
         return cls(names, np.arange(patients) % len(disease.groups))
 
 
 def read_roll(path: str | Path, disease: Disease) -> Roll:
     """From a table `patient,group,level,months`. The last two columns may be left out."""
-    table = read_table(path, ("patient", "group") if disease.groups[1:] else ("patient",))
+    needed, columns = 1 + (len(disease.groups) > 1), ("patient", "group", "level", "months")
+    table = read_table(path, columns[:needed], optional=columns[needed:])
+    limits.AGENTS.check(len(table), f"{table.path} has")
     table.require_filled("patient")
     table.require_unique("patient")
     table.columns.setdefault("group", disease.groups * len(table))
@@ -73,6 +76,8 @@ class ClinicWorld:
                 f"the capacity is {self.capacity}, with {len(roll.names)} patient(s); "
                 f"give one from 0 to {len(roll.names)}"
             )
+        luck = 16 * len(roll.names) * self.months
+        limits.ARRAY_BYTES.check(luck, "the patients' health needs", "use fewer patients or months")
         longest = _LONGEST_FIRST_WAIT if roll.waits is None else int(roll.waits.max())
         self.arms = self.disease.arms(self.memory, roll.groups)
         self.beliefs = self.disease.beliefs(longest)

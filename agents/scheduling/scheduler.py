@@ -7,10 +7,9 @@ import numpy as np
 import simpy
 
 from coordlab.mechanisms.indices import IndexRule, Problem, ScheduleView
-from coordlab.sim import Agent, InputError, Simulation
+from coordlab.sim import Agent, Simulation, limits
 
 _NEGLIGIBLE_WEIGHT = 1e-8
-_MOST_PERIODS = 1_000_000
 _CURVE_POINTS = 200
 ARMS_DRAWN, _PERIODS_DRAWN = 40, 40
 
@@ -18,11 +17,7 @@ ARMS_DRAWN, _PERIODS_DRAWN = 40, 40
 def periods_to_simulate(discount: float, horizon: int | None) -> int:
     """An infinite horizon is cut where the rest has a negligible share of the weight."""
     periods = horizon or math.ceil(math.log(_NEGLIGIBLE_WEIGHT, max(discount, _NEGLIGIBLE_WEIGHT)))
-    if periods > _MOST_PERIODS:
-        raise InputError(
-            f"a run would take {periods:,} periods, and the limit is {_MOST_PERIODS:,}; "
-            "lower the discount or the horizon"
-        )
+    limits.PERIODS.check(periods, "a run would take", "lower the discount or the horizon")
     return periods
 
 

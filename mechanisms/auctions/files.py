@@ -40,8 +40,8 @@ class _Condition(Section):
 
 
 class _Ward(Section):
-    patients: int | None = Field(None, ge=1, le=1_000_000)
-    horizon: int | None = Field(None, ge=1, le=1_000_000)
+    patients: int | None = Field(None, ge=1)
+    horizon: int | None = Field(None, ge=1)
     arrival_rate: float | None = Field(None, gt=0)
     rewards: _Matrix | None = None
     resources: dict[str, _Resource] = Field(min_length=1)

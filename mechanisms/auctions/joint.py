@@ -12,14 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordlab.sim import InputError
+from coordlab.sim import limits
 
 from .allocation import NOTHING, Array, Numbers
 from .cohort import Case, is_discharged, next_progress
 from .pathways import SICK, Ward
-
-MAX_WORK = 200_000_000
-_MOST_PAIRS = 30_000_000
 
 
 class JointPlan(NamedTuple):
@@ -65,18 +62,21 @@ def joint_digits(ward: Ward, patients: int) -> float:
     return patients * math.log10(3 * choices)
 
 
-def fits(ward: Ward, patients: int, horizon: int, work: int = MAX_WORK) -> bool:
-    return joint_digits(ward, patients) <= math.log10(min(work / horizon, _MOST_PAIRS) or 1)
+def fits(ward: Ward, patients: int, horizon: int, work: int | None = None) -> bool:
+    """`work` counts the pairs of all periods, and may be ten times the limit for one."""
+    most = limits.EXACT.value
+    work = 10 * most if work is None else min(work, 10 * most)
+    return joint_digits(ward, patients) <= math.log10(min(work / horizon, most) or 1)
 
 
 def check_joint_size(ward: Ward, patients: int, horizon: int) -> None:
     if not fits(ward, patients, horizon):
         digits = joint_digits(ward, patients)
-        pairs = f"{10 ** (digits % 1):.1f}e{int(digits)}"
-        raise InputError(
-            f"the exact solution of {patients:,} patients needs {pairs}"
-            f" state-action pairs in each of {horizon:,} periods; the limits are {_MOST_PAIRS:,} "
-            f"in one and {MAX_WORK:,} in all, so use fewer, or compare with the bound"
+        raise limits.EXACT.refusal(
+            f"the exact solution of {patients:,} patients needs "
+            f"{10 ** (digits % 1):.1f}e{int(digits)} state-action pairs in each of "
+            f"{horizon:,} periods",
+            "use fewer of either, compare with the bound",
         )
 
 

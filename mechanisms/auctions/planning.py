@@ -11,13 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordlab.sim import InputError, compiled
+from coordlab.sim import compiled, limits
 
 from .allocation import NOTHING, Array, Numbers
 from .cohort import Case, is_discharged
 from .pathways import UNTREATED
-
-_MOST_VALUES = 250_000_000  # 2 GB
 
 
 class Plans(NamedTuple):
@@ -62,11 +60,12 @@ def plan(case: Case, prices: Array | None = None) -> Plans:
 
 
 def check_plan_size(patients: int, horizon: int, progress: int) -> None:
-    if (size := 3 * patients * (horizon + 1) * progress) > _MOST_VALUES:
-        raise InputError(
-            f"plans for {patients:,} patients over {horizon:,} periods need {8e-9 * size:,.1f} GB, "
-            f"and the limit is {8e-9 * _MOST_VALUES:g}; set a shorter horizon"
-        )
+    limits.AGENTS.check(patients, "the ward has")
+    limits.PERIODS.check(horizon, "a run has")
+    what = f"plans for {patients:,} patients over {horizon:,} periods need"
+    limits.ARRAY_BYTES.check(
+        24 * patients * (horizon + 1) * progress, what, "set a shorter horizon"
+    )
 
 
 def award_costs(case: Case, prices: Array) -> Array:

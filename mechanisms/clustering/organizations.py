@@ -35,8 +35,7 @@ class Organization(Mechanism):
     )
 
     def __init__(self, /, **values: Any) -> None:
-        nested = [key for key in values if key.startswith("learner.")]
-        options = {key.removeprefix("learner."): values.pop(key) for key in nested}
+        options = self.take_nested(values, "learner")
         super().__init__(**values)
         self.learner = cast(RoutingRule, load_mechanism(self.learner, ["routing"], options))
         if self.learner.yardstick:

@@ -7,13 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coordlab.sim import InputError
+from coordlab.sim import InputError, limits
 
 from .checks import ACTIONS, Array, Numbers, check_discount, checked_arms
 
 Result = TypeVar("Result")
-
-MAX_ENTRIES = 250_000_000  # 2 GB of transitions
 
 
 class Arms:
@@ -127,8 +125,6 @@ def check_terms(arms: int, budget: int, discount: float, horizon: int | None) ->
 
 
 def check_room(kinds: int, states: int) -> None:
-    if (entries := 2 * kinds * states**2) > MAX_ENTRIES:
-        raise InputError(
-            f"{kinds:,} arms of up to {states:,} states need {8e-9 * entries:,.1f} GB, and the "
-            f"limit is {8e-9 * MAX_ENTRIES:g}; use fewer arms or states"
-        )
+    limits.AGENTS.check(kinds, "there are")
+    what = f"{kinds:,} arms of up to {states:,} states need"
+    limits.ARRAY_BYTES.check(16 * kinds * states**2, what, "use fewer arms or states")

@@ -15,7 +15,8 @@ ARM_COLUMNS = ("arm", "action", "state", "next_state", "probability", "reward")
 
 ACTION_NAMES = {"0": 0, "1": 1, "0.0": 0, "1.0": 1} | {
     spelling: action
-    for action, name in enumerate(ACTIONS)
+    for action, names in enumerate(zip(ACTIONS, ("false", "true"), ("no", "yes"), strict=True))
+    for name in names
     for spelling in (name, name.title(), name.upper())
 }
 

@@ -43,7 +43,11 @@ def estimate_arms(
     """
     if not 0 < prior < np.inf:
         raise InputError(f"the prior is {prior}; give a number of transitions above 0")
-    table = history if isinstance(history, Table) else read_table(history, HISTORY_COLUMNS)
+    table = (
+        history
+        if isinstance(history, Table)
+        else read_table(history, HISTORY_COLUMNS, optional=["reward"])
+    )
     table.require_filled("arm", "state")
     names = list(dict.fromkeys(table.columns["arm"]))
     states = in_order(list(dict.fromkeys(table.columns["state"])))

@@ -12,13 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coordlab.sim import InputError
+from coordlab.sim import limits
 
 from .arms import Outline, Problem
 from .checks import Array, Numbers
 
-MAX_PAIRS = 20_000_000
-_MAX_DECISIONS = 200_000_000
 _MAX_ARMS = 60  # numpy's arrays have at most 64 axes
 _ACCURACY = 1e-12
 
@@ -45,19 +43,24 @@ def joint_digits(outline: Outline) -> float:
     return float(np.log10(outline.sizes).sum() + actions / math.log(10))
 
 
-def fits(outline: Outline, pairs: int = MAX_PAIRS) -> bool:
+def fits(outline: Outline, pairs: int | None = None) -> bool:
+    """A choice is kept for every state and period, and there is room for ten times the pairs."""
+    most = limits.EXACT.value
+    pairs = most if pairs is None else min(pairs, most)
     decisions = np.log10(outline.sizes).sum() + math.log10(outline.horizon or 1)
-    small = len(outline.sizes) <= _MAX_ARMS and decisions <= math.log10(_MAX_DECISIONS)
+    small = len(outline.sizes) <= _MAX_ARMS and decisions <= math.log10(10 * most)
     return small and pairs > 0 and joint_digits(outline) <= math.log10(pairs) + 1e-9
 
 
 def check_joint_size(outline: Outline) -> None:
     if not fits(outline):
         states, pairs = _power(np.log10(outline.sizes).sum()), _power(joint_digits(outline))
-        raise InputError(
+        raise limits.EXACT.refusal(
             f"the exact solution of {len(outline.sizes):,} arms needs {states} joint states and "
-            f"{pairs} state-action pairs; the limits are {MAX_PAIRS:,} pairs, {_MAX_DECISIONS:,} "
-            f"states over all periods and {_MAX_ARMS} arms, so use fewer, or compare with the bound"
+            f"{pairs} state-action pairs"
+            + f" in {outline.horizon or 0:,} periods"
+            * bool(outline.horizon),
+            f"use fewer arms, {_MAX_ARMS} at most, compare with the bound",
         )
 
 

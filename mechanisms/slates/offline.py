@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from coordlab.sim import InputError
+from coordlab.sim import InputError, limits
 
 Bits = NDArray[np.uint64]  # by item: its consumers, 64 to a word
 
@@ -86,6 +86,7 @@ def _greedy(bits: Bits, size: int) -> tuple[list[int], int, int]:
 def check_slate(size: int, items: int) -> None:
     if not 1 <= size <= items:
         raise InputError(f"a slate of {size} does not fit {items} item(s); give 1 to {items}")
+    limits.ARRAY_BYTES.check(48 * size * items, "the slots' estimates need", "show fewer items")
 
 
 def _count(bits: Bits) -> NDArray[np.int64]:

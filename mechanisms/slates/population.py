@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coordlab.sim import InputError, Ratings
+from coordlab.sim import InputError, Ratings, limits
 
 Likes = NDArray[np.bool_]
 
-_MOST_CELLS = 500_000_000
 _LIKES_OWN, _LIKES_OTHER = (0.1, 0.6), 0.01
 
 
@@ -74,8 +73,6 @@ def _id_order(name: str) -> tuple[bool, int, str]:
 
 
 def _check_room(consumers: int, items: int) -> None:
-    if consumers * items > _MOST_CELLS:
-        raise InputError(
-            f"{consumers:,} consumers times {items:,} items are more than {_MOST_CELLS:,}; "
-            "keep fewer items"
-        )
+    limits.AGENTS.check(consumers, "the population has")
+    what = f"the likes of {consumers:,} consumers for {items:,} items need"
+    limits.ARRAY_BYTES.check(max(2 * consumers, 200) * items, what, "keep fewer items")

@@ -6,7 +6,7 @@ from typing import Any, ClassVar, Literal, Self, cast
 
 import numpy as np
 
-from coordlab.sim import InputError, load_mechanism, option, unknown_name
+from coordlab.sim import InputError, as_known, load_mechanism, option, unknown_name
 
 from . import kernels
 from .interface import SlateRule, SlotBandit
@@ -67,9 +67,11 @@ class Independent(_OnArrays):
     epsilon: float = option(0.05, "The chance that egreedy explores", ge=0, le=1)
 
     def __init__(self, /, **values: Any) -> None:
-        nested = [key for key in values if key.startswith("bandit.")]
-        options = {key.removeprefix("bandit."): values.pop(key) for key in nested}
+        options = self.take_nested(values, "bandit")
         super().__init__(**values)
+        self.bandit = (
+            as_known(self.bandit, _BANDITS) if isinstance(self.bandit, str) else self.bandit
+        )
         if not (isinstance(self.bandit, str) and self.bandit in _BANDITS):
             if isinstance(self.bandit, str) and not {":", "."} & set(self.bandit):
                 raise unknown_name("slot bandit", self.bandit, _BANDITS)

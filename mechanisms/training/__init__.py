@@ -1,7 +1,7 @@
 """Training pairs of learners before a team is picked. All of it works on arrays alone."""
 
 from .filter import RateFilter
-from .instances import HIGHEST_RATE, MOST_AGENTS, Instance, Learning, random_instance, read_instance
+from .instances import HIGHEST_RATE, Instance, Learning, random_instance, read_instance
 from .interface import CoachView, TrainingRule
 from .model import Pool, coordination, growth
 from .rules import (
@@ -20,7 +20,6 @@ from .teams import Search, TeamSearch, is_exhaustive
 
 __all__ = [
     "HIGHEST_RATE",
-    "MOST_AGENTS",
     "UCB",
     "Allocation",
     "ApproxGeometric",

@@ -1,5 +1,6 @@
 """Pools with their true rates: drawn as in the paper, or read from a user's files."""
 
+import contextlib
 import itertools
 import math
 from pathlib import Path
@@ -8,13 +9,12 @@ from typing import Literal, NamedTuple
 import networkx as nx
 import numpy as np
 
-from coordlab.sim import InputError, read_graph, read_table, unknown_name, warn
+from coordlab.sim import InputError, limits, read_graph, read_table, unknown_name, warn
 
 from .model import Array, Pool, check_team_size, coordination
 
 Learning = Literal["linear", "geometric"]
 
-MOST_AGENTS = 2000
 HIGHEST_RATE = {"linear": 0.1, "geometric": 1.0}
 
 _EDGE_CHANCE = 0.4
@@ -36,6 +36,7 @@ def random_instance(
     learning: Learning = "geometric",
     half_life: float | None = None,
 ) -> Instance:
+    limits.POOL.check(agents, "the pool has")
     check_team_size(team_size, agents)
     if pairs > (most := math.comb(agents, 2)):
         raise InputError(f"pairs={pairs} with {agents} agents; give {most} at most")
@@ -65,10 +66,10 @@ def read_instance(
     people = read_table(roster, ("agent", "mean", "sd"))
     people.require_filled("agent")
     people.require_unique("agent")
-    people.refuse(range(MOST_AGENTS, len(people)), f"a roster may have {MOST_AGENTS:,} agents")
+    limits.POOL.check(len(people), f"{people.path} has")
     names = people.columns["agent"]
     means, deviations = people.numbers("mean", minimum=0), people.numbers("sd", minimum=0)
-    table = read_table(learners, ("source", "target", "rate"))
+    table = read_table(learners, ("source", "target", "rate"), optional=["decay"])
     known = {name: number for number, name in enumerate(names)}
     pairs = np.array([table.look_up(end, known, "agent") for end in ("source", "target")]).T
     table.refuse(np.flatnonzero(pairs[:, 0] == pairs[:, 1]).tolist(), "a pair needs two agents")
@@ -89,6 +90,8 @@ def _read_synergy(path: str | Path, names: list[str]) -> nx.Graph:
             raise InputError(f"{path}: {unknown_name('agent', str(node), names)}")
     for first, second, link in given.edges(data=True):
         weight = link.get("weight", link.get("length", 1))
+        with contextlib.suppress(ValueError):
+            weight = float(weight) if isinstance(weight, str) else weight
         if not isinstance(weight, int | float) or not 0 < weight < math.inf:
             raise InputError(f"{path}: link {first} - {second} has weight {weight!r}; give over 0")
         if (

@@ -1,11 +1,14 @@
 """The one place where input files are read."""
 
 from .arrays import is_arrays, read_arrays
+from .content import read_bytes, record_reads
 from .documents import Section, read_toml
 from .graphs import read_graph
-from .ratings import Ratings, RatingsLayout, read_item_names, read_ratings
-from .tables import Table, read_table
-from .text import read_bytes, record_reads
+from .paths import file_kind, is_file
+from .rating_rows import Ratings
+from .ratings import RatingsLayout, read_item_names, read_ratings
+from .reading import read_table
+from .tables import Table
 from .workload import is_workload, read_workload
 
 __all__ = [
@@ -13,7 +16,9 @@ __all__ = [
     "RatingsLayout",
     "Section",
     "Table",
+    "file_kind",
     "is_arrays",
+    "is_file",
     "is_workload",
     "read_arrays",
     "read_bytes",

@@ -1,15 +1,18 @@
 """NumPy's .npz archives. Pickled objects in them are refused, because they could run code."""
 
-import io
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from .text import file_kind, read_bytes
+from ..limits import ARRAY_BYTES
+from ..spelling import as_known
+from .content import open_archive, read_bytes
+from .paths import FileName, file_kind
 
 
 def is_arrays(path: str | Path) -> bool:
@@ -17,14 +20,25 @@ def is_arrays(path: str | Path) -> bool:
 
 
 def read_arrays(path: str | Path, names: Sequence[str]) -> list[NDArray[Any]]:
-    content = read_bytes(path)
+    name = FileName.of(path)
+    content = read_bytes(name, ARRAY_BYTES)
     if not content.startswith(b"PK"):
-        raise InputError(f"{path}: not an .npz archive; save it with numpy.savez")
-    try:
-        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
-            found = archive.files
-            if set(names) <= set(found):
-                return [archive[name] for name in names]
-    except Exception as error:  # zipfile, zlib and numpy each have errors of their own
-        raise InputError(f"{path}: cannot be read as arrays of numbers ({error})") from None
-    raise InputError(f"{path} holds {', '.join(found) or 'nothing'}; save {' and '.join(names)}")
+        raise InputError(f"{name}: not an .npz archive; save it with numpy.savez")
+    with open_archive(name, content) as archive:
+        found = [member.removesuffix(".npy") for member in archive.namelist()]
+        wanted = [as_known(each, found) for each in names]
+        if not set(wanted) <= set(found):
+            held = ", ".join(found)[:200] or "nothing"
+            raise InputError(f"{name} holds {held}; save {' and '.join(names)}")
+        arrays = []
+        for each in wanted:
+            with archive.open(f"{each}.npy") as stream:
+                is_first = npy.read_magic(stream) == (1, 0)
+                header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
+                shape, _, kind = header(stream)
+                if kind.kind not in "biuf":
+                    raise InputError(f"{name}: {each} holds no real numbers; save them as floats")
+                ARRAY_BYTES.check(8 * math.prod(shape), f"{name}: {each} needs")
+                stream.seek(0)
+                arrays.append(npy.read_array(stream, allow_pickle=False))
+        return arrays

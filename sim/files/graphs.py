@@ -1,20 +1,24 @@
-"""Graph files: GraphML, GML, GEXF, node-link JSON and tables of links."""
+"""Graph files. The content tells the format, whatever the file is called."""
 
-import codecs
-import io
 import json
-import math
 import re
-from collections.abc import Callable
 from pathlib import Path
 
 import networkx as nx
 
 from ..errors import InputError
-from .tables import read_table
-from .text import decode, file_kind, read_bytes, read_text
+from .content import read_bytes
+from .gml import read_gml
+from .link_tables import read_link_table
+from .listing import Listing
+from .markup import check_brackets
+from .paths import FileName, file_kind
+from .text import decode
+from .xml_graphs import declared_encoding, read_xml_graph
 
-_LINK_COLUMNS = ("latency", "loss", "length", "weight")
+_XML = re.compile(r"\s*<(\?xml|!|graphml|gexf)")
+_JSON = re.compile(r'\s*\{\s*"')
+_GML = re.compile(r"^\s*graph\s*\[", re.MULTILINE | re.IGNORECASE)
 
 
 def read_graph(path: str | Path) -> nx.Graph:
@@ -22,77 +26,50 @@ def read_graph(path: str | Path) -> nx.Graph:
 
     Nodes are called by their `label` or `name` if each has a different one, else by their id.
     """
-    kind = file_kind(path)
-    if kind not in _READERS:
-        return _read_link_table(path)
+    name, kind = FileName.of(path), file_kind(path)
+    content = read_bytes(name)
+    start = content[:8000].replace(b"\0", b"").decode("ascii", "ignore").replace("\r", "\n")
+    if content.startswith((b"PK\x03\x04", b"PAR1")):
+        listing = read_link_table(name, content)
+    elif _XML.match(start) or kind in (".graphml", ".gexf", ".xml"):
+        listing = read_xml_graph(name, decode(name, content, declared_encoding(content)))
+    elif _JSON.match(start) or kind == ".json":
+        listing = _read_json(name, decode(name, content))
+    elif _GML.search(start) or kind == ".gml":
+        listing = read_gml(name, decode(name, content))
+    else:
+        listing = read_link_table(name, content)
+    del content
+    return listing.graph()
+
+
+def _read_json(name: FileName, text: str) -> Listing:
+    """The node-link form. A node without an id has its place in the list, as in D3."""
+    listing = Listing(name)
+    check_brackets(name, text)
+    listing.check_size(0, text.count('"source"'))
     try:
-        graph = _READERS[kind](path)
-    except InputError:
-        raise
-    except Exception as error:  # networkx's parsers raise almost anything on a damaged file
-        reason = " ".join(f"{type(error).__name__}: {error}".split())
-        raise InputError(f"{path}: not a valid {kind[1:]} graph ({reason:.200})") from None
-    return with_readable_names(graph)
+        data = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{name}: not a valid json graph ({error!s:.200})") from None
+    data = {key.lower(): value for key, value in data.items()} if isinstance(data, dict) else {}
+    nodes, links = data.get("nodes"), data.get("edges", data.get("links"))
+    if not (isinstance(nodes, list) and isinstance(links, list)) or not all(
+        isinstance(each, dict) for each in (*nodes, *links)
+    ):
+        raise InputError(
+            f'{name}: not a valid json graph; give lists of objects, "nodes" and "links"'
+        )
+    listing.directed = data.get("directed") is True
+    ends = (link.get("source") for link in links[:1])
+    by_name = any(isinstance(end, str) for end in ends)
+    for place, node in enumerate(nodes):
+        listing.add_node(node.pop("id", node.get("name") if by_name else place), _given(node))
+    for link in links:
+        one, other = link.pop("source", link.get("from")), link.pop("target", link.get("to"))
+        listing.add_link(one, other, _given(link))
+    return listing
 
 
-def with_readable_names(graph: nx.Graph) -> nx.Graph:
-    for attribute in ("label", "name"):
-        names = {node: str(name) for node, name in graph.nodes(data=attribute) if name is not None}
-        if len(set(names.values())) == len(graph):
-            return nx.relabel_nodes(graph, names)
-    if len({str(node) for node in graph}) < len(graph):
-        return graph
-    return nx.relabel_nodes(graph, str)
-
-
-def _read_gml(path: str | Path) -> nx.Graph:
-    # Topology Zoo files have parallel links without declaring them, which networkx refuses.
-    text = re.sub(r"^\s*multigraph\s+0", "", read_text(path), flags=re.MULTILINE)
-    text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
-    return nx.parse_gml(text, label=None)
-
-
-def _xml(path: str | Path) -> io.BytesIO | io.StringIO:
-    """An editor that saves as UTF-16 leaves the declared encoding as it was."""
-    content = read_bytes(path)
-    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return io.StringIO(decode(path, content)) if is_wide else io.BytesIO(content)
-
-
-def _read_graphml(path: str | Path) -> nx.Graph:
-    graph = nx.read_graphml(_xml(path), force_multigraph=True)
-    for _, _, attributes in graph.edges(data=True):  # networkx leaves declared defaults unapplied
-        attributes.update(graph.graph.get("edge_default", {}) | attributes)
-    for _, attributes in graph.nodes(data=True):
-        attributes.update(graph.graph.get("node_default", {}) | attributes)
-    return graph
-
-
-def _read_json(path: str | Path) -> nx.Graph:
-    data = json.loads(read_text(path))
-    data["multigraph"] = True
-    return nx.node_link_graph(data, edges="edges" if "edges" in data else "links")
-
-
-def _read_link_table(path: str | Path) -> nx.Graph:
-    table = read_table(path, ("source", "target"))
-    ends = list(zip(table.columns["source"], table.columns["target"], strict=True))
-    table.refuse([row for row, link in enumerate(ends) if not all(link)], "a link needs two ends")
-    values = {
-        column: table.numbers(column, minimum=0, blank=math.nan).tolist()
-        for column in _LINK_COLUMNS
-        if column in table
-    }
-    graph = nx.MultiGraph()
-    for row, link in enumerate(ends):
-        given = {name: column[row] for name, column in values.items()}
-        graph.add_edge(*link, **{name: v for name, v in given.items() if not math.isnan(v)})
-    return graph
-
-
-_READERS: dict[str, Callable[[str | Path], nx.Graph]] = {
-    ".gml": _read_gml,
-    ".graphml": _read_graphml,
-    ".gexf": lambda path: nx.read_gexf(_xml(path)),
-    ".json": _read_json,
-}
+def _given(attributes: dict[str, object]) -> dict[str, object]:
+    return {key: value for key, value in attributes.items() if value is not None}

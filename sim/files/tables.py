@@ -1,26 +1,19 @@
-"""Tables of text with a header row."""
+"""A table's cells, and their meaning as numbers and names."""
 
-import csv
 import math
-import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, name_hint
-from .text import read_text
+from .numbers import doubtful_mark, is_number, signs_in, to_number
 
 Found = TypeVar("Found")
 
-DELIMITERS = (",", ";", "\t", "|", " ")
-_LINES_ABOVE_HEADER = 50
-_SYNONYMS = {"from": "source", "to": "target"}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
+_NO_NUMBER = {"", "na", "n/a", "nan", "null", "none", "-"}
 
 
 @dataclass
@@ -30,6 +23,8 @@ class Table:
     path: str
     columns: dict[str, list[str]]
     lines: list[int]
+    decimal: str | None = None  # point or comma, if the user has said so
+    in_percent: set[str] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -49,30 +44,35 @@ class Table:
     def numbers(
         self, column: str, minimum: float = -math.inf, blank: float | None = None
     ) -> NDArray[np.float64]:
-        """A column of finite numbers. An empty cell is `blank`, if that is given."""
-        cells = self._with_decimal_points(column)
-        values = np.array([float(cell) if _NUMBER.fullmatch(cell) else math.nan for cell in cells])
-        unusable = ~(np.isfinite(values) & (values >= minimum))
-        if blank is not None:
-            empty = np.array([not cell for cell in cells], dtype=bool)
-            values[empty], unusable[empty] = blank, False
-        if rows := np.flatnonzero(unusable).tolist():
-            wanted = "a number" if minimum == -math.inf else f"a number, {minimum:g} or more"
-            self.refuse(rows, f"{column} is {self.columns[column][rows[0]]!r}; give {wanted}")
-        return values
+        """A column of finite numbers. A cell that is empty or NA is `blank`, if that is given."""
+        distinct = dict.fromkeys(self.columns[column])
+        mark, percent = self._decimal_mark(column, list(distinct)), column in self.in_percent
+        values = {cell: to_number(cell, mark, percent) for cell in distinct}
+        if not percent and any(cell.endswith("%") for cell in values):
+            bare = {cell for cell, value in values.items() if value > 1 and cell[-1] != "%"}
+            self._refuse_cells(column, bare, "others are in percent, so give all or none a %")
+        empty = {cell for cell in values if blank is not None and cell.lower() in _NO_NUMBER}
+        unusable = {cell for cell, value in values.items() if not value >= minimum} - empty
+        wanted = "a number" if minimum == -math.inf else f"a number, {minimum:g} or more"
+        self._refuse_cells(column, unusable, f"give {wanted}")
+        values |= dict.fromkeys(empty, blank or 0.0)
+        return np.fromiter(map(values.__getitem__, self.columns[column]), float, len(self))
 
     def look_up(self, column: str, known: Mapping[str, Found], kind: str) -> list[Found]:
         """What each cell of a column names."""
         cells = self.columns[column]
         if rows := [row for row, cell in enumerate(cells) if cell not in known]:
             name = cells[rows[0]]
-            self.refuse(rows, f"unknown {kind} {name!r}; {name_hint(name, known)}")
+            self.refuse(rows, f"unknown {kind} {name!r:.80}; {name_hint(name, known)}")
         return [known[cell] for cell in cells]
 
     def require_filled(self, *columns: str) -> None:
+        """Of columns of names. One that spans lines is what two stray quotes make of some rows."""
         for column in columns:
-            empty = [row for row, cell in enumerate(self.columns[column]) if not cell]
-            self.refuse(empty, f"{column} is empty")
+            cells = self.columns[column]
+            self.refuse([row for row, cell in enumerate(cells) if not cell], f"{column} is empty")
+            broken = {cell for cell in set(cells) if "\n" in cell}
+            self._refuse_cells(column, broken, "a name cannot span lines, so check the quotes")
 
     def require_unique(self, column: str, meanings: Sequence[Hashable] | None = None) -> None:
         """Refuse repeated cells. With `meanings`, two spellings of one thing are repeats too."""
@@ -82,88 +82,25 @@ class Table:
         if rows := [row for row, key in keys if first.setdefault(key, row) != row]:
             self.refuse(rows, f"{column} {cells[rows[0]]!r} is repeated; list each once")
 
-    def _with_decimal_points(self, column: str) -> list[str]:
-        cells = self.columns[column]
-        rows = [row for row, cell in enumerate(cells) if "," in cell]
-        if not rows:
-            return cells
-        if any("." in cell for cell in cells) or all(
-            _MAYBE_THOUSANDS.fullmatch(cells[row]) for row in rows
-        ):
-            self.refuse(
-                rows,
-                f"the comma in {column} {cells[rows[0]]!r} could mark decimals or thousands; "
-                "use a decimal point and no thousands separator",
-            )
-        return [cell.replace(",", ".") for cell in cells]
+    def _refuse_cells(self, column: str, wrong: set[str], cure: str) -> None:
+        if wrong:
+            rows = [row for row, cell in enumerate(self.columns[column]) if cell in wrong]
+            self.refuse(rows, f"{column} is {self.columns[column][rows[0]]!r:.80}; {cure}")
 
-
-def is_number(cell: str) -> bool:
-    """With a decimal point or a decimal comma."""
-    return bool(_NUMBER.fullmatch(cell.replace(",", "."))) and math.isfinite(
-        float(cell.replace(",", "."))
-    )
-
-
-def read_table(path: str | Path, *layouts: Sequence[str]) -> Table:
-    """Read a table whose header has all the columns of one of the layouts.
-
-    Headers match in any case and order, and lines above the header are skipped, as are empty
-    rows. Cells stay text until they are asked for as numbers.
-    """
-    lines = read_text(path).split("\n")
-    start, delimiter, header = _find_header(path, lines, layouts)
-    named = [name for name in header if name]
-    if repeated := [name for name in named if named.count(name) > 1]:
-        raise InputError(f"{path}, line {start + 1}: column {repeated[0]!r} is repeated")
-    table = Table(str(path), {name: [] for name in named}, [])
-    too_long = []
-    for line, cells in _rows(path, lines, start + 1, delimiter):
-        if any(cells[len(header) :]):
-            too_long.append(len(table))
-        table.lines.append(line)
-        for name, cell in zip(header, cells + [""] * len(header), strict=False):
-            if name:
-                table.columns[name].append(cell)
-    table.refuse(too_long, f"more cells than columns; quote any cell that holds {delimiter!r}")
-    if not len(table):
-        raise InputError(f"{path}: there are no rows below the header")
-    return table
-
-
-def _find_header(
-    path: str | Path, lines: list[str], layouts: Sequence[Sequence[str]]
-) -> tuple[int, str, list[str]]:
-    candidates = [
-        (start, delimiter, header)
-        for start, line in enumerate(lines[:_LINES_ABOVE_HEADER])
-        for delimiter in DELIMITERS
-        for header in [_header(line, delimiter)]
-        if any(set(layout) <= set(header) for layout in layouts)
-    ]
-    if not candidates:
-        wanted = " or ".join(",".join(layout) for layout in layouts)
-        raise InputError(f"{path}: no header row was found; start the table with {wanted}")
-    # A title such as "Arrival rate by node" would pass for a header split at spaces.
-    return min(candidates, key=lambda found: (found[1] == " ", "#" in lines[found[0]]))
-
-
-def _header(line: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True), [])
-    names = ["_".join(cell.lower().split()) for cell in cells]
-    return [name if _SYNONYMS.get(name) in names else _SYNONYMS.get(name, name) for name in names]
-
-
-def _rows(
-    path: str | Path, lines: list[str], start: int, delimiter: str
-) -> Iterator[tuple[int, list[str]]]:
-    text = (line + "\n" for line in lines[start:])
-    reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            is_comment = len(cells) == 1 and cells[0].startswith("#")
-            if any(cells) and not is_comment:
-                yield start + reader.line_num, cells
-    except csv.Error as error:
-        raise InputError(f"{path}, line {start + reader.line_num}: {error}") from None
+    def _decimal_mark(self, column: str, cells: list[str]) -> str:
+        """1,234 is settled by the column's other cells, or else by the table's other columns."""
+        if self.decimal:
+            return "." if self.decimal == "point" else ","
+        signs = signs_in(cells)
+        if len(signs.marks) > 1:
+            with_comma = {cell for cell in cells if signs_in([cell]).marks == {","}}
+            self._refuse_cells(column, with_comma, "others have a decimal point, so use one mark")
+        doubtful = {cell: mark for cell in cells if (mark := doubtful_mark(cell))}
+        if doubtful and not signs.marks:
+            others = (set(each) - {""} for each in self.columns.values())
+            signs = signs_in(c for each in others if all(map(is_number, each)) for c in each)
+        mark = next(iter(signs.marks)) if len(signs.marks) == 1 else "."
+        unsettled = {cell for cell, own in doubtful.items() if own != mark and not signs.grouped}
+        cure = "add #decimal=point or #decimal=comma to the path"
+        self._refuse_cells(column, unsettled, f"that could mark decimals or thousands, so {cure}")
+        return mark

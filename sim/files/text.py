@@ -1,20 +1,11 @@
-"""From a path to bytes and text."""
+"""From bytes to text, in whatever encoding they were saved."""
 
 import codecs
-import gzip
-import hashlib
-import io
+import re
 import unicodedata
-import zipfile
-import zlib
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
-from pathlib import Path
 
 from ..errors import InputError, warn
-
-_reads: ContextVar[dict[str, str] | None] = ContextVar("reads", default=None)
+from .paths import FileName
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -22,70 +13,85 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_LATIN_PAGES = ("cp1252", "cp1250")
+_OTHER_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,40}[\x80-\xff][@-z\x80-\xff]{0,80}")
+_SAMPLE = 200
 
 
-@contextmanager
-def record_reads() -> Iterator[dict[str, str]]:
-    """Collect the SHA-256 of every file that is read inside the block, by its path as given."""
-    reads: dict[str, str] = {}
-    token = _reads.set(reads)
+def decode(name: FileName, content: bytes, declared: str | None = None) -> str:
+    """Every line ends in a newline. A guessed code page brings a warning that shows a word."""
+    chosen = name.options.get("encoding") or _marked(content) or declared
     try:
-        yield reads
-    finally:
-        _reads.reset(token)
-
-
-def file_kind(path: str | Path) -> str:
-    """The file's ending in lower case, apart from any `.gz` or `.zip`."""
-    return Path(str(path).lower().removesuffix(".gz").removesuffix(".zip")).suffix
-
-
-def read_bytes(path: str | Path, members: Sequence[str] = ()) -> bytes:
-    """A file's content, unpacked. Of a .zip: its only file, or the one named in `members`."""
-    try:
-        content = Path(path).expanduser().read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file; check the path") from None
-    except (OSError, ValueError, RuntimeError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(f"{path}: cannot be read: {reason}") from None
-    if (reads := _reads.get()) is not None:
-        reads[str(path)] = hashlib.sha256(content).hexdigest()
-    if str(path).lower().endswith(".zip"):
-        return _unzip(path, content, members)
-    try:
-        return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    except (OSError, EOFError, zlib.error) as error:
-        raise InputError(f"{path}: the gzip file is damaged ({error}); fetch it again") from None
-
-
-def _unzip(path: str | Path, content: bytes, members: Sequence[str]) -> bytes:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            listed = [name for name in archive.namelist() if not name.endswith("/")]
-            names = [name for name in listed if not Path(name).name.startswith(".")]
-            wanted = [name for name in names if Path(name).name in members] or names
-            if len(wanted) == 1:
-                return archive.read(wanted[0])
-    except Exception as error:  # zipfile and each of its codecs have errors of their own
-        raise InputError(f"{path}: the zip file cannot be read ({error}); fetch it again") from None
-    raise InputError(f"{path} holds {len(wanted)} files; unpack it, and give the one to read")
-
-
-def read_text(path: str | Path) -> str:
-    """A file's text, with every line ending as a newline."""
-    return decode(path, read_bytes(path))
-
-
-def decode(path: str | Path, content: bytes) -> str:
-    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    try:
-        text = content.decode(marked or "utf-8-sig")
-    except UnicodeDecodeError:
-        text = "\0" if marked else content.decode("cp1252", errors="replace")
-        if "\0" not in text:
-            warn(f"{path} is not UTF-8 and was read as Windows-1252; check its accented letters")
+        text = content.decode(_checked(name, chosen or "utf-8"))
+    except UnicodeError:
+        is_text = b"\0" not in content and not content.startswith(codecs.BOM_UTF8)
+        text = _from_code_page(name, content) if is_text and not chosen else "\0"
     if "\0" in text:
-        raise InputError(f"{path}: this is not text that can be read; save it as UTF-8 text")
+        raise InputError(
+            f"{name} is not text in {chosen or 'any usual encoding'}; save it as UTF-8 text, "
+            "or add #encoding=NAME to the path"
+        )
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     # An accented letter may be stored as one character or as two, and must name the same thing.
-    return unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text)
+
+
+def as_utf8(name: FileName, content: bytes) -> bytes:
+    """Likewise, but a large file that is plain already is not copied, and may keep its CRLF."""
+    if content.isascii() and not name.options.get("encoding"):
+        is_plain = b"\0" not in content and not content.endswith(b"\x1a")
+        if is_plain and content.count(b"\r") == content.count(b"\r\n"):
+            return content
+    return decode(name, content).encode(errors="replace")
+
+
+def _checked(name: FileName, encoding: str) -> str:
+    try:
+        "".encode(encoding)
+    except (LookupError, ValueError):
+        problem = f"unknown encoding {encoding!r}; add one such as #encoding=cp1250 to the path"
+        raise InputError(f"{name}: {problem}") from None
+    return encoding
+
+
+def _marked(content: bytes) -> str | None:
+    """By a byte-order mark, or by the zeros that UTF-16 puts beside each ASCII character."""
+    if marked := next((name for mark, name in _MARKS if content.startswith(mark)), None):
+        return marked
+    even, odd = (content[start:4000:2].count(0) for start in (0, 1))
+    if max(even, odd) > min(len(content), 4000) / 8 > 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _from_code_page(name: FileName, content: bytes) -> str:
+    found = (
+        match[0] for match, _ in zip(_FOREIGN_WORD.finditer(content), range(_SAMPLE), strict=False)
+    )
+    words = list(dict.fromkeys(found))
+    sample = b" ".join(words)
+    # In a Latin alphabet, accented letters stand among plain ones. In others they come in runs.
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+    pages = sorted(_LATIN_PAGES, key=lambda page: _oddities(sample.decode(page, "replace")))
+    if 2 * in_runs > sum(byte > 127 for byte in sample):
+        import charset_normalizer
+
+        guesses = charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_PAGES)
+        pages = [guess.encoding for guess in guesses] + pages
+    for page in pages:
+        try:
+            text = content.decode(page)
+        except UnicodeError:
+            continue
+        warn(
+            f"{name} is not UTF-8 and was read as {page}, which gives "
+            f"{words[0].decode(page, 'ignore')!r}; if that is wrong, add #encoding=NAME to the path"
+        )
+        return text
+    return "\0"
+
+
+def _oddities(text: str) -> int:
+    """Signs that touch letters, which is what letters of another code page often turn into."""
+    return len(re.findall(r"[£¥³¹¼¾¿¯\ufffd](?=[^\W\d])|(?<=[^\W\d])[£¥³¹¼¾¿¯\ufffd]", text))

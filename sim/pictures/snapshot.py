@@ -59,12 +59,15 @@ def ring_of(count: int, radius: float) -> list[Point]:
 
 def _positions(graph: nx.Graph) -> list[Point | None]:
     nodes = [attributes for _, attributes in graph.nodes(data=True)]
-    places, geographic = [_point(node.get("pos")) for node in nodes], graph.graph.get("geographic")
+    places, geographic = (
+        [as_point(node.get("pos")) for node in nodes],
+        graph.graph.get("geographic"),
+    )
     for keys, on_earth in ((("longitude", "latitude"), True), (("x", "y"), False)):
         if not any(places):
             places, geographic = [_named_point(node, keys) for node in nodes], on_earth
     if not any(places):
-        cells = [_point(node) if isinstance(node, tuple) else None for node in graph]
+        cells = [as_point(node) if isinstance(node, tuple) else None for node in graph]
         return [(cell[1], -cell[0]) for cell in cells if cell] if all(cells) else []
     if not geographic:
         return places
@@ -74,12 +77,12 @@ def _positions(graph: nx.Graph) -> list[Point | None]:
 
 
 def _named_point(attributes: Mapping[str, Any], keys: tuple[str, str]) -> Point | None:
-    return _point([attributes.get(key, attributes.get(key.title())) for key in keys])
+    return as_point([attributes.get(key, attributes.get(key.title())) for key in keys])
 
 
-def _point(given: Any) -> Point | None:
+def as_point(given: Any) -> Point | None:
     try:
         x, y = float(given[0]), float(given[1])
-    except (TypeError, ValueError, LookupError):
+    except (TypeError, ValueError, LookupError, OverflowError):
         return None
     return (x, y) if math.isfinite(x + y) and not isinstance(given, str) else None

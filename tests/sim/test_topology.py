@@ -6,13 +6,15 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from coordlab.sim import InputError, InputWarning, load_topology
+from coordlab.scenarios.tasks import Tasks
+from coordlab.sim import InputError, InputWarning, collecting_warnings, load_topology
 
 
 def latencies(graph):
     return {frozenset(link[:2]): link[2] for link in graph.edges(data="latency")}
 
 
+@pytest.mark.filterwarnings("ignore:.*separate parts")
 @pytest.mark.parametrize("kind", ["ring", "small-world", "scale-free", "geometric"])
 def test_generators_follow_the_seed(kind):
     graph = load_topology(f"{kind}:30", seed=1)
@@ -73,4 +75,41 @@ def test_real_networks_are_the_same_in_both_formats(real_data):
         with warnings.catch_warnings(action="ignore", category=InputWarning):
             first, second = load_topology(path), load_topology(path.with_suffix(".graphml"))
         assert list(first) == list(second), path.name
-        assert latencies(first) == pytest.approx(latencies(second)), path.name
+        assert list(latencies(first).items()) == list(latencies(second).items()), path.name
+
+
+@pytest.mark.parametrize("name", ["Ai3", "Cogentco", "DialtelecomCz"])
+def test_both_formats_of_a_real_network_give_the_same_run(real_data, name):
+    results = []
+    for kind in ("gml", "graphml"):
+        scenario = Tasks(topology=real_data(f"topologies/{name}.{kind}"), horizon=700)
+        with collecting_warnings():
+            results.append(scenario.measure(scenario.simulate("self-org")))
+    assert results[0] == results[1]
+    assert results[0]["finished"] > 100
+
+
+def test_all_that_is_awkward_comes_in_one_warning(write):
+    nodes = [("a", 0, 0), ("a", 0, 0), ("b", 0, 1)]
+    text = "".join(
+        f'node [ id {at} label "{label}" Longitude {x} LAT {y} ] '
+        for at, (label, x, y) in enumerate(nodes)
+    )
+    links = [(0, 1), (1, 2), (1, 2), (2, 1), (2, 2), (3, 2)]
+    text += "node [ id 3 ] node [ id 4 ] " + "".join(
+        f"edge [ source {a} target {b} ]" for a, b in links
+    )
+    with pytest.warns(InputWarning) as caught:
+        graph = load_topology(write("net", f"graph [ directed 1 {text} ]"))
+    (message,) = (str(each.message) for each in caught)
+    for note in (
+        "label 'a'",
+        "directed",
+        "1 parallel",
+        "itself",
+        "one place",
+        "take 1",
+        "2 separate",
+    ):
+        assert note in message
+    assert sorted(latencies(graph).values()) == pytest.approx([0.01, 1, 2])

@@ -25,12 +25,13 @@ def started():
     ("trouble", "status"), [("interrupt", 130), ("kill", -9), ("full disk", 1)]
 )
 def test_the_same_study_goes_on_to_the_same_file(folder, trouble, status):
-    def fill_disk():
+    def prepare():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # a shell's background job ignores it
         if trouble == "full disk":
             resource.setrlimit(resource.RLIMIT_FSIZE, (60_000, 60_000))
 
     options = {"start_new_session": True, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(COMMAND, preexec_fn=fill_disk, **options) as process:
+    with subprocess.Popen(COMMAND, preexec_fn=prepare, **options) as process:
         while trouble != "full disk" and started() < 40 and process.poll() is None:
             time.sleep(0.01)
         if trouble == "interrupt":
