@@ -87,7 +87,7 @@ def test_a_bad_table_of_arms_is_refused(cli, write, old, new, problem):
 
 def test_an_npz_with_objects_is_refused(folder):
     np.savez("arms.npz", transitions=np.array([{}]), rewards=np.zeros(1))
-    with pytest.raises(InputError, match="arrays of numbers"):
+    with pytest.raises(InputError, match="no real numbers"):
         read_arms("arms.npz")
 
 
@@ -99,7 +99,7 @@ def test_an_npz_with_objects_is_refused(folder):
         ("--set discount=1 --set horizon=5", "index_discount"),
         ("--set n_arms=20 -m optimal", "3,486,784,401 joint states"),
         ("--set n_arms=100000 -m optimal", "e47712 joint states"),
-        ("--set states=100000", "GB"),
+        ("--set states=100000", "COORDLAB_MAX_ARRAY_BYTES"),
         ("--set arms=arms.npz --set n_arms=3", "n_arms has no effect"),
     ],
 )

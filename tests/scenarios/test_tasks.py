@@ -184,7 +184,8 @@ def test_an_illegal_decision_names_its_mechanism(answer):
 
 def test_an_overloaded_part_of_a_network_gets_a_warning():
     world = {"topology": nx.Graph([("a", "b"), ("c", "d")]), "load": {"a": 0.3, "c": 0.01}}
-    with pytest.warns(InputWarning, match="2 separate parts.*'a'.*150% of its capacity"):
+    apart = pytest.warns(InputWarning, match="between which nothing can pass")
+    with apart, pytest.warns(InputWarning, match="2 separate parts.*'a'.*150% of its capacity"):
         metrics = measure("self-org", **world)
     assert (metrics["diverged"], metrics["bound"]) == (1, None)
 

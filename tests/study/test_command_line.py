@@ -71,7 +71,7 @@ def test_users_text_stays_text(cli):
         ("tasks --set utilization=-1", "greater than 0"),
         ("tasks --set horizon", "KEY=VALUE"),
         ("tasks --set topology=negative.csv", "latency is '-2'"),
-        ("tasks --set topology=nan.gml", "latency nan"),
+        ("tasks --set topology=nan.gml", "is nan; give a finite number"),
         ("tasks --set load=absent.csv", "no such file"),
         ("tasks --set load=side", "grid:18x18"),
         ("tasks --sweep horizon=5,-5", "horizon=-5"),

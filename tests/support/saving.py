@@ -66,7 +66,12 @@ def saved_tables(draw, columns, rows):
     if form == "xlsx":
         return workbook(data=title + table)
     delimiter = draw(st.sampled_from([",", ";", "\t", " ", "   ", "::", "|", ", "]))
-    mark = "." if "," in delimiter else draw(st.sampled_from(".,"))
+    # Without a header, `a 0,5` could be split in two ways.
+    mark = (
+        "."
+        if "," in delimiter or not (has_header or delimiter.strip(" "))
+        else draw(st.sampled_from(".,"))
+    )
     in_percent = draw(st.booleans())
 
     def cell(value):
