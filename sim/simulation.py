@@ -31,6 +31,7 @@ class Simulation(mesa.Model):  # type: ignore[misc]
     """
 
     traffic_label = "messages"  # what `link_traffic` counts
+    frame_gap = 0.0  # the time between a replay's frames; by default it follows from the horizon
 
     def __init__(
         self, graph: nx.Graph, seed: int | Seed = 0, *, interval: float = 1.0, trace: bool = False

@@ -15,6 +15,6 @@ def source_digest(containing: bytes = b"") -> str:
     digest = hashlib.sha256()
     for package in _PACKAGES:
         for path in sorted((root / package).rglob("*.py")):
-            if containing in (source := path.read_bytes()):
+            if path.parent.name != "papers" and containing in (source := path.read_bytes()):
                 digest.update(source)
     return digest.hexdigest()

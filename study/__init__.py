@@ -7,11 +7,21 @@ if TYPE_CHECKING:
     from .cli import main
     from .figures.network import draw_network
     from .graphml import write_graphml
+    from .reproduction.papers import reproduce
     from .results import Results, load
     from .runner import run
     from .scheduling import schedule
 
-__all__ = ["Results", "draw_network", "load", "main", "run", "schedule", "write_graphml"]
+__all__ = [
+    "Results",
+    "draw_network",
+    "load",
+    "main",
+    "reproduce",
+    "run",
+    "schedule",
+    "write_graphml",
+]
 
 # Imported on first use, so that `coordlab --help` and the workers skip what they do not need.
 _HOMES = {
@@ -20,6 +30,7 @@ _HOMES = {
     "write_graphml": "graphml",
     "load": "results",
     "main": "cli",
+    "reproduce": "reproduction.papers",
     "run": "runner",
     "schedule": "scheduling",
 }

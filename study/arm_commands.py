@@ -42,8 +42,8 @@ def schedule_command(
 ) -> None:
     """Rank a user's own arms: whom to serve next."""
     from .export import print_csv
+    from .grids import text_grid
     from .scheduling import schedule
-    from .tables import text_grid
 
     ranked = schedule(
         arms,

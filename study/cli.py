@@ -27,6 +27,7 @@ app = typer.Typer(
 )
 
 _FAILURES_SHOWN = 5
+_PAPERS = "self-organization, restless-bandits, regret-auctions, slate-bandits or team-training"
 
 
 @app.command("list")
@@ -34,10 +35,15 @@ def list_command(
     scenario: Annotated[str | None, typer.Argument(help="A scenario's name or a script.")] = None,
 ) -> None:
     """List the scenarios, or one scenario's parameters, mechanisms and metrics."""
-    from .listing import describe_scenario, list_scenarios
-    from .plan import find_scenario
+    if scenario:
+        from .listing import describe_scenario
+        from .plan import find_scenario
 
-    print(describe_scenario(find_scenario(scenario)[0]) if scenario else list_scenarios())
+        print(describe_scenario(find_scenario(scenario)[0]))
+    else:
+        from .catalogue import list_scenarios
+
+        print(list_scenarios())
 
 
 @app.command("run")
@@ -132,6 +138,27 @@ def export_command(
     from .results import load
 
     print(*load(folder).export(folder, form), sep="\n")
+
+
+@app.command("reproduce")
+def reproduce_command(
+    paper: Annotated[str | None, typer.Argument(help=f"{_PAPERS}. Default: all.")] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Fewer replications and points.")] = False,
+    data: Annotated[Path | None, typer.Option(help="A folder with MovieLens and Jester.")] = None,
+    out: Annotated[Path | None, typer.Option(help="Default: results/reproduce.")] = None,
+    jobs: Annotated[int | None, count_option(help="Processes. Default: one a core.")] = None,
+) -> None:
+    """Rerun a paper's experiments, draw its figures, and test its claims."""
+    from .grids import text_grid
+    from .reproduction.papers import reproduce
+
+    claims = reproduce(paper, quick=quick, data=data, out=out, jobs=jobs, progress=True)
+    header = ["paper", "verdict", "claim"]
+    print(text_grid(header, claims[header].to_numpy().tolist(), left=header))
+    print(f"The evidence is in {claims.attrs['folder'] / 'claims.csv'}", file=sys.stderr)
+    if failed := claims.attrs["failed_runs"]:
+        print(f"{failed} run(s) failed; see failures.csv in their studies", file=sys.stderr)
+        raise typer.Exit(FAILED)
 
 
 app.command("schedule")(schedule_command)

@@ -39,12 +39,12 @@ def default_folder(record: Record, most_reps: int) -> Path:
 
 
 @contextlib.contextmanager
-def open_folder(folder: Path, record: Record) -> Iterator[Store]:
-    """Lock the folder and enter the study. If it ends without any run, leave nothing behind."""
+def claimed_folder(folder: Path, own_file: str) -> Iterator[None]:
+    """Lock a folder that is new, empty or has `own_file`. If that is never made, leave nothing."""
     new_folders = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
-    is_new = not os.path.lexists(folder / FILE_NAME)
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        is_new = not os.path.lexists(folder / own_file)
         if is_new and any(path.name not in _HARMLESS for path in folder.iterdir()):
             raise InputError(f"{folder} holds other files; give --out a new or empty folder")
         lock = FileLock(folder / _LOCK, blocking=False)
@@ -53,22 +53,29 @@ def open_folder(folder: Path, record: Record) -> Iterator[Store]:
         raise InputError(f"another process is writing to {folder}; wait, or use --out") from None
     except OSError as error:
         raise InputError(f"cannot write to {folder}: {error.strerror}; use --out") from None
-    store = None
     try:
-        store = Store(folder / FILE_NAME)
-        _enter(store, record, folder)
-        yield store
+        yield
     finally:
-        unused = is_new and store is not None and store.is_empty()
-        if store and unused:
-            store.close()
-            (folder / FILE_NAME).unlink()
         lock.release()
         with contextlib.suppress(OSError):
-            if unused:
+            if not os.path.lexists(folder / own_file):
                 (folder / _LOCK).unlink(missing_ok=True)
                 for path in new_folders:
                     path.rmdir()
+
+
+@contextlib.contextmanager
+def open_folder(folder: Path, record: Record) -> Iterator[Store]:
+    """Enter the study into its folder. If it ends without any run, leave nothing behind."""
+    with claimed_folder(folder, FILE_NAME):
+        is_new, store = not os.path.lexists(folder / FILE_NAME), Store(folder / FILE_NAME)
+        try:
+            _enter(store, record, folder)
+            yield store
+        finally:
+            if is_new and store.is_empty():
+                store.close()
+                (folder / FILE_NAME).unlink()
 
 
 @contextlib.contextmanager

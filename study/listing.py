@@ -1,15 +1,10 @@
-"""What `coordlab list` prints."""
+"""What `coordlab list SCENARIO` prints."""
 
 from typing import Any, Literal, get_args, get_origin
 
-from coordlab.sim import Configurable, Scenario, mechanism_entries, scenario_entries
+from coordlab.sim import Configurable, Scenario, mechanism_entries
 
-from .tables import text_grid
-
-
-def list_scenarios() -> str:
-    rows = [[name, entry.load().summary()] for name, entry in sorted(scenario_entries().items())]
-    return _grid(["scenario", "what it is"], rows)
+from .grids import text_grid
 
 
 def describe_scenario(scenario: type[Scenario]) -> str:

@@ -74,7 +74,8 @@ def _world(
     centre, span = (everywhere.min(axis=0) + everywhere.max(axis=0)) / 2, span_of(everywhere)
     drawings = iter(zip(frames, ((own - centre) * (1, -1) / span for own in places), strict=True))
     kinds = sorted({flight.kind for replay in replays for flight in replay.flights})
-    styles, norm = styles_for(results.record), scales.numbers
+    record, norm = results.record, scales.numbers
+    styles = styles_for(record.labels, record.usual_mechanisms)
     return {
         "title": point_name(runs[0][0].point),
         "labels": scales.labels,

@@ -3,8 +3,9 @@
 import contextlib
 import math
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Literal
 
@@ -29,6 +30,7 @@ from .workers import Place, Seat, Worker, dask_executor
 
 _WARNINGS_SHOWN = 5
 _USUAL_MAX_REPS = 1000
+_kept_workers: ContextVar[list[Place] | None] = ContextVar("kept_workers", default=None)
 
 
 def run(
@@ -101,6 +103,21 @@ def run(
     return results
 
 
+@contextlib.contextmanager
+def same_workers(jobs: int | None) -> Iterator[None]:
+    """The studies inside share their processes, each of which takes seconds to start."""
+    count = loky.cpu_count() if jobs is None else whole_number("jobs", jobs, least=1)
+    packer = Packer(with_modules=False)
+    places: list[Place] = [Worker(packer) for _ in range(count)] if count > 1 else [Place()]
+    token = _kept_workers.set(places)
+    try:
+        yield
+    finally:
+        _kept_workers.reset(token)
+        for place in places:
+            place.close()
+
+
 def _stopping_rule(request: Request) -> tuple[Precision | None, int]:
     if request.timeout is not None and not 0 < request.timeout < math.inf:
         raise InputError(f"timeout={request.timeout}: give a number of seconds above 0")
@@ -127,6 +144,8 @@ def _places(
     places: list[Place] = [Place()]
     if executor is not None:
         places = [Seat(executor, packer) for _ in range(jobs or 2 * threads)]
+    elif (kept := _kept_workers.get()) is not None:
+        return kept
     elif (jobs or threads) > 1 or (isolate and _can_travel(plan, packer)):
         places = [Worker(packer) for _ in range(min(jobs or threads, len(plan.cells) * plan.reps))]
     for place in places:

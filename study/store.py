@@ -97,6 +97,10 @@ class Store:
         ):
             yield replication, json.loads(content)
 
+    def seconds(self, cell: str, reps: int) -> list[float]:
+        query = "SELECT seconds FROM runs WHERE cell = ? AND replication < ? ORDER BY replication"
+        return [row[0] for row in self._db.execute(query, (cell, reps))]
+
     def first(self, cell: str, kind: str) -> Any:
         """A detail of the first replication, or None."""
         return next((content for _, content in self.details(cell, kind, 1)), None)

@@ -1,16 +1,10 @@
 """The ranked table in words and rounded numbers, for the terminal and the report."""
 
-import io
 import math
 from collections import Counter
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
-
+from .grids import text_grid
 from .ranking import BEST, UNDECIDED, Standing
 from .record import Record
 from .statistics import ALPHA, Estimate, paired_difference
@@ -46,9 +40,9 @@ def ranked_table(record: Record, standings: list[Standing]) -> RankedTable:
         "verdict": [each.verdict for each in standings],
         f"{first.name} (95%)": [_result(each, first.name) for each in standings],
         "vs leader (Holm)": [
-            _interval(each.differences.get(first.name), "+", each.level) for each in standings
+            interval_text(each.differences.get(first.name), "+", each.level) for each in standings
         ],
-        "vs first point (95%)": [_interval(s.changes.get(first.name), "+") for s in standings],
+        "vs first point (95%)": [interval_text(s.changes.get(first.name), "+") for s in standings],
         "vs bound": [_from_bound(each, first.name) for each in standings],
     }
     for metric in others:
@@ -90,27 +84,16 @@ def as_text(record: Record, points: list[list[Standing]]) -> str:
     return "\n\n".join(parts)
 
 
-def text_grid(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[str]) -> str:
-    """Aligned columns. No cell is ever cut or wrapped, and none is read as markup."""
-    table = Table(box=box.Box("    \n    \n -  \n    \n    \n    \n    \n    \n"), show_edge=False)
-    table.pad_edge, table.collapse_padding = False, True
-    for name in header:
-        table.add_column(Text(name), justify="left" if name in left else "right")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    text = io.StringIO()
-    Console(file=text, width=100_000, color_system=None, force_jupyter=False).print(table)
-    return "\n".join(line.rstrip() for line in text.getvalue().splitlines())
-
-
 def _result(standing: Standing, metric: str) -> str:
     own = standing.estimate(metric)
     if standing.diverged and not own.n:
         return "diverged"
-    return _interval(own) + (f" (n={own.n})" if 0 < own.n < standing.runs + standing.failed else "")
+    return interval_text(own) + (
+        f" (n={own.n})" if 0 < own.n < standing.runs + standing.failed else ""
+    )
 
 
-def _interval(value: Estimate | None, sign: str = "", level: float = ALPHA) -> str:
+def interval_text(value: Estimate | None, sign: str = "", level: float = ALPHA) -> str:
     if value is None or not value.n:
         return ""
     half = value.half_width(level)
@@ -132,7 +115,7 @@ def _from_bound(standing: Standing, metric: str) -> str:
     """A percentage means nothing unless the values and their bounds are all positive."""
     values = standing.values[metric]
     if (values <= 0).any() or (standing.bounds <= 0).any():
-        return _interval(paired_difference(values, standing.bounds), "+")
+        return interval_text(paired_difference(values, standing.bounds), "+")
     share = standing.from_bound(metric)
     return "" if math.isnan(share) else f"{share:+.{1 if abs(share) >= 0.01 else 2}%}"
 
@@ -154,7 +137,7 @@ def _notes(record: Record, standings: list[Standing]) -> list[str]:
     notes = list(standings[0].cell.remarks)
     bound = max((each.bound for each in standings), key=lambda found: found.n)
     if bound.n:
-        value = _interval(bound) if bound.error > 0 else f"{bound.mean:.6g}"
+        value = interval_text(bound) if bound.error > 0 else f"{bound.mean:.6g}"
         notes.append(f"The bound on {record.metric.name} is {value}.")
     for each in standings:
         if each.diverged:

@@ -12,6 +12,8 @@ from .world import ClinicWorld
 class ClinicSimulation(Simulation):
     """A star with the van in the middle. `patients` follow the roll."""
 
+    frame_gap = 0.5
+
     def __init__(self, world: ClinicWorld, rule: IndexRule, seed: int | Seed = 0) -> None:
         graph = nx.star_graph([VAN, *world.roll.names])
         nx.set_edge_attributes(graph, TRAVEL_TIME, "latency")

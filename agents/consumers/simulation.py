@@ -48,6 +48,7 @@ class RecommendSimulation(Simulation):
         self.tally = Tally(np.zeros(2, np.int64), shown, np.zeros(world.slate, bool), slate)
         self.on_offer = set(range(items))
         self._key, self._last_window = self.streams.key("arrivals"), (0, 0)
+        self.frame_gap = math.ceil(steps / 100)
         self.tenth = math.ceil(steps / 10)
         self.satisfied_by: dict[int, int] = {}
         for visits in (self.tenth, steps - self.tenth):

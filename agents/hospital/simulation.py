@@ -33,8 +33,9 @@ class HospitalSimulation(Simulation):
         if world.faults:
             world.faults.apply(self)
         forecast = partial(world.forecast, self.description, self.stream("forecast"))
+        pricing = partial(world.pricing, self.streams.seed, self.case)
         rule.prepare(
-            Briefing(self.case, forecast if world.arrival_rate else None, self.rule_stream)
+            Briefing(self.case, forecast if world.arrival_rate else None, self.rule_stream, pricing)
         )
         self.env.process(self._periods())
 

@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 import networkx as nx
 import numpy as np
 
-from coordlab.mechanisms.auctions import Case, WardDescription, fits, resource_prices, solve_joint
+from coordlab.mechanisms.auctions import (
+    Case,
+    Pricing,
+    WardDescription,
+    fits,
+    resource_prices,
+    solve_joint,
+)
 from coordlab.sim import FaultPlan, InputError, Seed, Streams, ring_of
 
 from .auctioneer import message_time
@@ -31,6 +38,7 @@ class HospitalWorld:
     price_steps: int
     faults: FaultPlan | None = None
     _yardsticks: dict[Seed, dict[str, float | None]] = field(default_factory=dict)
+    _pricing: dict[tuple[Seed, int], Pricing] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.sample = self.draw(Seed(0))[0]
@@ -52,13 +60,20 @@ class HospitalWorld:
     def forecast(self, description: WardDescription, random: np.random.Generator) -> Case:
         return description.draw(random, self.patients, self.horizon, self.arrival_rate)
 
+    def pricing(self, seed: Seed, case: Case, steps: int) -> Pricing:
+        """The last is kept, since the bound needs the same search as a mechanism with prices."""
+        key = self._fixed(seed), steps
+        found = self._pricing.get(key) or resource_prices(case, steps)
+        self._pricing = {key: found}
+        return found
+
     def yardsticks(self, seed: Seed, case: Case) -> dict[str, float | None]:
         """The bound and a small ward's optimum, per patient. They are kept for other mechanisms."""
         if (key := self._fixed(seed)) not in self._yardsticks:
             count = len(case.cohort.arrival)
             small = fits(case.ward, self.patients, self.horizon, self.exact_limit)
             self._yardsticks[key] = {
-                "bound": resource_prices(case, self.price_steps).bound / count,
+                "bound": self.pricing(seed, case, self.price_steps).bound / count,
                 "optimum": solve_joint(case).optimum / count if small else None,
             }
         return self._yardsticks[key]

@@ -11,6 +11,8 @@ from .world import BanditWorld
 
 
 class BanditSimulation(Simulation):
+    frame_gap = 1
+
     def __init__(self, world: BanditWorld, rule: IndexRule, seed: int | Seed = 0) -> None:
         super().__init__(nx.empty_graph(["scheduler"]), seed)
         self.world = world

@@ -22,6 +22,7 @@ class TeamSimulation(Simulation):
         places = [*ring_of(len(names), 1.0), (0, 0)]
         nx.set_node_attributes(graph, dict(zip(graph, places, strict=True)), "pos")
         super().__init__(graph, seed)
+        self.frame_gap = world.instances // 101 + 1
         self.trained = np.zeros(len(self.instance.rates), np.int64)
         self.trainees = [Trainee(self, name, number) for number, name in enumerate(names)]
         self.coach = Coach(self, rule)

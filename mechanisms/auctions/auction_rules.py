@@ -1,5 +1,6 @@
 """Mechanisms in which each patient plans for itself and bids."""
 
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -94,10 +95,11 @@ class PricedAuction(_Planned):
     forecasts: int = option(8, "Imagined sets of patients, where they arrive over time", ge=1)
 
     def prepare(self, briefing: Briefing) -> None:
-        expected = briefing.case
+        pricing = briefing.pricing or partial(resource_prices, briefing.case)
         if briefing.forecast:
             expected = _pooled([briefing.forecast() for _ in range(self.forecasts)])
-        prices = resource_prices(expected, self.steps).prices
+            pricing = partial(resource_prices, expected)
+        prices = pricing(self.steps).prices
         self.plans = plan(briefing.case, prices)
         self._later_costs = award_costs(briefing.case, prices) - prices
 

@@ -12,6 +12,7 @@ from coordlab.sim import Mechanism
 from .allocation import Array, Numbers, greedy_allocation
 from .cohort import Case
 from .pathways import Ward
+from .pricing import Pricing
 
 
 @dataclass
@@ -25,6 +26,7 @@ class Briefing:
     case: Case
     forecast: Callable[[], Case] | None
     random: np.random.Generator
+    pricing: Callable[[int], Pricing] | None = None  # `resource_prices` of the case, if kept
 
 
 @dataclass(slots=True)

@@ -8,8 +8,6 @@ execution times. Waiting in queues only adds to that.
 
 import networkx as nx
 import numpy as np
-from scipy import sparse
-from scipy.optimize import linprog
 
 from .policies import Vector
 
@@ -20,6 +18,9 @@ def service_time_bound(
     graph: nx.Graph, rates: Vector, mean_size: float, speeds: Vector | None = None
 ) -> float | None:
     """The bound, or None if the load is beyond capacity. Arrays follow the graph's nodes."""
+    from scipy import sparse
+    from scipy.optimize import linprog
+
     speeds = np.ones(len(graph)) if speeds is None else speeds
     total = rates.sum()
     if total <= 0:

@@ -59,11 +59,9 @@ class Camera:
     def follow(self, until: float) -> bool:
         """Run through the frames before `until`. False if the run was stopped."""
         sim = self._sim
-        if not self._gap and until > self._start:
-            span = until - self._start
-            self._gap = _round_up(
-                sim.interval / 10 if span == math.inf else span / (self._most or 1)
-            )
+        if not self._gap and (span := until - self._start) > 0:
+            fitting = sim.interval / 10 if span == math.inf else span / (self._most or 1)
+            self._gap = sim.frame_gap or _round_up(fitting)
         while self._most and self._gap:
             due = self._start + len(self._frames) * self._gap
             if due >= until:

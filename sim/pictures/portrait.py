@@ -47,6 +47,8 @@ def plain_value(value: Any) -> Value:
         return float(value) if math.isfinite(value) else None if value != value else str(value)
     if value is None:
         return None
+    if type(value) is str:
+        return value[:_LONGEST_TEXT]
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, Enum):

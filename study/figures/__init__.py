@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import matplotlib
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from coordlab.sim import Lines, Timeline, warn
@@ -33,7 +34,7 @@ _DPI = 150
 def study_figures(results: Results) -> Iterator[tuple[str, Figure]]:
     """Each figure with its name. Of a long sweep, only the first points are drawn one by one."""
     record, store = results.record, results.store
-    styles = styles_for(record)
+    styles = styles_for(record.labels, record.usual_mechanisms)
     if len(record.points) > 1:
         yield "sweep", sweep_figure(record, results.standings, styles)
     for number, standings in enumerate(results.standings[:POINTS_DRAWN], start=1):
@@ -56,9 +57,13 @@ def save_figure(figure: Figure, stem: Path) -> None:
     """As PNG and as SVG, whose text stays text."""
     settings: Any = {"svg.fonttype": "none", "svg.hashsalt": "coordlab"}
     with matplotlib.rc_context(settings), noting_missing_letters():
+        figure.set_dpi(_DPI)
+        FigureCanvasAgg(figure)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)  # or each format would lay it out and draw it once more
         with replacing(stem.with_name(f"{stem.name}.png")) as draft:
             figure.savefig(draft, format="png", dpi=_DPI)
-        figure.set_layout_engine("none")  # it is laid out by now, which takes most of the time
         with replacing(stem.with_name(f"{stem.name}.svg")) as draft:
             figure.savefig(draft, format="svg", dpi=2 * _DPI, metadata={"Date": None})
 

@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from coordlab.sim import Metric
 
-from ..record import Record, StoredCell
+from ..record import StoredCell
 
 # Okabe and Ito's palette, which readers with any kind of colour blindness can tell apart.
 COLORS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#000000")
@@ -41,9 +41,8 @@ class StudyFigure(Figure):
         return image.getvalue()
 
 
-def styles_for(record: Record) -> dict[str, Style]:
+def styles_for(labels: Sequence[str], usual: Sequence[str]) -> dict[str, Style]:
     """The scenario's usual mechanisms look the same in every study. Others take what is free."""
-    usual, labels = record.usual_mechanisms, record.labels
     places = {label: usual.index(label) for label in labels if label in usual}
     order = [*range(len(usual), len(COLORS)), *range(len(usual) + len(labels))]
     free = (at for at in dict.fromkeys(order) if at not in places.values())

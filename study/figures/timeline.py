@@ -30,9 +30,10 @@ def timeline_figure(timelines: Mapping[str, Timeline], time_unit: str, title: st
     levels = max((each.levels for each in shown), key=len)
     colors = level_colors(len(levels))
     marker = min(6.5, 56 * row_inches, 62 * width / max(periods, 1))
-    for (label, timeline), panel in zip(timelines.items(), axes, strict=True):
+    for at, ((label, timeline), panel) in enumerate(zip(timelines.items(), axes, strict=True)):
         _draw(panel, timeline, periods, colors, marker)
-        names = [short(name, 24) for name in timeline.rows]
+        named = at % columns == 0 or timeline.rows != shown[at - 1].rows
+        names = [short(name, 24) for name in timeline.rows if named]
         panel.set_yticks(np.arange(len(names)) + 0.5, names, fontsize=min(8, 62 * row_inches))
         lines = filter(None, [label, timeline.caption])
         panel.set_title(plain(": ".join(lines), int(11 * width)), fontsize=10)
@@ -66,7 +67,9 @@ def _draw(panel: Axes, timeline: Timeline, periods: int, colors: list[str], mark
         if _end(cells) > periods:
             panel.text(periods, row + 0.5, f" to {_end(cells)}", va="center", fontsize=7)
     scale: dict[str, Any] = {"cmap": ListedColormap(colors), "vmin": 0, "vmax": len(colors)}
-    panel.pcolormesh(np.ma.masked_less(levels, 0) + 0.5, **scale)
+    extent = 0, periods, max(len(levels), 1), 0
+    shown = np.ma.masked_less(levels, 0) + 0.5
+    panel.imshow(shown, extent=extent, aspect="auto", interpolation="none", **scale)
     panel.hlines(range(len(levels)), 0, periods, "white", lw=1)
     events = np.array(timeline.events, dtype=float).reshape(-1, 4)
     for kind in np.unique(events[:, 3]).astype(int):

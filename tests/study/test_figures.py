@@ -98,9 +98,9 @@ def test_each_dot_lies_in_its_own_cell_and_touching_groups_differ_in_tint():
 
 
 def test_a_mechanism_keeps_its_colour_in_another_study():
-    options = {"parameters": {"instances": 2}, "reps": 1, "jobs": 1}
-    first = styles_for(run("team", ["ucb", "optimal", "random"], **options).record)
-    second = styles_for(run("team", ["random", "thompson", "ucb"], **options).record)
+    usual = run("team", "ucb", parameters={"instances": 2}, reps=1, jobs=1).record.usual_mechanisms
+    first = styles_for(["ucb", "optimal", "random"], usual)
+    second = styles_for(["random", "thompson", "ucb"], usual)
     assert (first["ucb"], first["random"]) == (second["ucb"], second["random"])
     assert len({style.color for style in (first | second).values()}) == 4
 
