@@ -1,5 +1,7 @@
 """The bound that comes from holding the budget only on average (Whittle, 1988)."""
 
+import math
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ Solver = Literal["auto", "highs", "prices"]
 
 # Up to so many entries in the program's matrix, by whether the horizon is finite.
 _HIGHS_ENTRIES = {False: 10_000, True: 50_000}
+_LEAST_WEIGHT = 1e-8
 
 
 class Relaxation(NamedTuple):
@@ -35,12 +38,16 @@ def relax(problem: Problem, solver: Solver = "auto") -> Relaxation:
 
     The bound is worked out from the prices, so no solver's tolerance can make it too low.
     """
+    # Periods that weigh less than the solvers can see only slow them down. They get no price.
+    weighty = math.ceil(math.log(_LEAST_WEIGHT, min(max(problem.discount, 1e-3), 1 - 1e-12)))
+    solved = replace(problem, horizon=problem.horizon and min(problem.horizon, weighty))
     if solver == "auto":
-        entries = np.count_nonzero(problem.arms.transitions) * (problem.horizon or 1)
+        entries = np.count_nonzero(problem.arms.transitions) * (solved.horizon or 1)
         solver = "highs" if entries <= _HIGHS_ENTRIES[problem.horizon is not None] else "prices"
     if solver not in ("highs", "prices"):
         raise unknown_name("solver", solver, ("auto", "highs", "prices"))
-    prices, active = (solve_program if solver == "highs" else find_prices)(problem)
+    prices, active = (solve_program if solver == "highs" else find_prices)(solved)
+    prices = np.pad(prices, (0, (problem.horizon or 1) - len(prices)))
     response = respond(problem, prices)
     noise = 1e-9 * np.ptp(problem.arms.rewards)
     advantage = np.where(np.abs(response.advantage) > noise, response.advantage, 0.0)

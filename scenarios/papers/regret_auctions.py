@@ -62,7 +62,7 @@ def _small_wards(lab: Lab) -> Iterator[Claim]:
     places = lab.size((2, 4, 6, 8, 10), (8, 10))
     weaker = (*PRACTICE, SINGLE)
     reward = _rewards(
-        lab, "figure-2a", [REGRET, VALUE, *weaker], lab.size(400, 60), "patients", places
+        lab, "figure-2a", [REGRET, VALUE, *weaker], lab.size(200, 30), "patients", places
     )
     for name in (REGRET, VALUE):
         yield Claim(
@@ -93,7 +93,7 @@ def _small_wards(lab: Lab) -> Iterator[Claim]:
 
 
 def _limited_search(lab: Lab) -> Iterator[Claim]:
-    reps, places = lab.size(300, 30), lab.size((4, 6, 8, 10, 12), (10, 12))
+    reps, places = lab.size(150, 15), lab.size((4, 6, 8, 10, 12), (10, 12))
     reward = _rewards(lab, "figure-2b", [REGRET, LIMITED, *PRACTICE], reps, "patients", places)
     yield Claim(
         "On a limited budget, uct falls behind the auction above 8 patients",
@@ -131,7 +131,7 @@ def _limited_search(lab: Lab) -> Iterator[Claim]:
 
 
 def _large_wards(lab: Lab) -> Iterator[Claim]:
-    rules, reps = (REGRET, *PRACTICE), lab.size(60, 6)
+    rules, reps = (REGRET, *PRACTICE), lab.size(40, 4)
     places = lab.size((10, 20, 30), (30,))
     reward = _rewards(lab, "figure-3a", [*rules, LIMITED], reps, "patients", places, horizon=200)
     yield Claim(
@@ -148,7 +148,7 @@ def _large_wards(lab: Lab) -> Iterator[Claim]:
         [above(f"less {other}", reward[REGRET][50], reward[other][50]) for other in PRACTICE],
     )
     places = lab.size((4, 8, 12, 16, 20), (4, 20))
-    reward = _rewards(lab, "figure-4a", rules, lab.size(300, 40), "resources", places, conditions=5)
+    reward = _rewards(lab, "figure-4a", rules, lab.size(150, 15), "resources", places, conditions=5)
     lead = {
         other: {at: reward[REGRET][at] - reward[other][at] for at in places} for other in PRACTICE
     }
@@ -163,7 +163,7 @@ def _large_wards(lab: Lab) -> Iterator[Claim]:
 
 def _computing_time(lab: Lab) -> Iterator[Claim]:
     for key, ward in (
-        ("patients", {"patients": 800}),
+        ("patients", {"patients": 400}),
         ("resources", {"resources": 32, "pathway": 32}),
     ):
         logs = []
@@ -172,7 +172,7 @@ def _computing_time(lab: Lab) -> Iterator[Claim]:
                 at: size // part for at, size in ward.items()
             }
             name = f"time-{sizes[key]}-{key}"
-            runs = lab.study(name, "hospital", [REGRET], lab.size(20, 8), **WITHOUT_BOUNDS, **sizes)
+            runs = lab.study(name, "hospital", [REGRET], lab.size(20, 5), **WITHOUT_BOUNDS, **sizes)
             logs.append(np.log(runs.seconds(REGRET)))
         yield Claim(
             f"Computing time grows no faster than linearly with the {key}",

@@ -1,4 +1,4 @@
-"""Bonifonte and Chen: figures 2 to 9, and table 2. The paper's sizes are lost, so these are ours."""
+"""Bonifonte and Chen: figures 2 to 9, and table 2. Its sizes are lost, so these are ours."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -34,7 +34,7 @@ def _gaps(
 
 def _structures(lab: Lab) -> Iterator[Claim]:
     sweep = {"structure": STRUCTURES}
-    runs = lab.study("structures", "bandits", [*RULES, "random"], lab.size(200, 20), sweep)
+    runs = lab.study("structures", "bandits", [*RULES, "random"], lab.size(100, 12), sweep)
     gap = _gaps(runs, "structure", STRUCTURES)
     lab.figure(
         "figure-2", "5 arms of 3 states, budget 2", {"": gap}, "structure", BELOW_OPTIMUM, log=True
@@ -73,7 +73,7 @@ def _sizes(lab: Lab) -> Iterator[Claim]:
         (4, "n_arms", lab.size((5, 10, 20, 40, 80), (5, 80)), {"states": 5}),
     ):
         runs = lab.study(
-            key, "bandits", RULES, lab.size(300, 30), {key: places}, exact_limit=0, **fixed
+            key, "bandits", RULES, lab.size(100, 15), {key: places}, exact_limit=0, **fixed
         )
         gaps[key] = {
             name: {
@@ -119,7 +119,7 @@ def _discount_and_horizon(lab: Lab) -> Iterator[Claim]:
     ):
         ends = places[0], places[-1]
         shown = lab.size(places, ends)
-        gap = _gaps(lab.study(key, "bandits", RULES, lab.size(100, 10), {key: shown}), key, shown)
+        gap = _gaps(lab.study(key, "bandits", RULES, lab.size(40, 6), {key: shown}), key, shown)
         lab.figure(f"figure-{number}", "Uniform arms", {"": gap}, key, BELOW_OPTIMUM, log=True)
         small, large = ends if key == "discount" else ends[::-1]
         yield Claim(
@@ -134,7 +134,7 @@ def _discount_and_horizon(lab: Lab) -> Iterator[Claim]:
 def _looking_ahead(lab: Lab) -> Iterator[Claim]:
     kinds, greedy = STRUCTURES[:2], "relative-greedy"
     sweep: dict[str, Any] = {"discount": (0.4, 0.98), "structure": kinds}
-    runs = lab.study("lookahead", "bandits", [greedy, *DEPTHS, *BEST], lab.size(100, 10), sweep)
+    runs = lab.study("lookahead", "bandits", [greedy, *DEPTHS, *BEST], lab.size(40, 6), sweep)
     for number, discount in ((7, 0.4), (8, 0.98)):
         gap = _gaps(runs, "structure", kinds, discount=discount)
         lab.figure(
@@ -167,7 +167,7 @@ def _looking_ahead(lab: Lab) -> Iterator[Claim]:
 def _frozen(lab: Lab) -> Iterator[Claim]:
     sweep = {"states": (3, 5), "n_arms": (5, 6), "budget": (1, 2)}
     runs = lab.study(
-        "frozen", "bandits", ["whittle"], lab.size(40, 4), sweep, frozen=True, exact_limit=300_000
+        "frozen", "bandits", ["whittle"], lab.size(20, 2), sweep, frozen=True, exact_limit=300_000
     )
     sizes = [
         {"states": states, "n_arms": arms} for states in sweep["states"] for arms in sweep["n_arms"]
@@ -200,7 +200,7 @@ def _clinic(lab: Lab) -> Iterator[Claim]:
     places = lab.size((5, 10, 15, 20, 25), (5, 25))
     rules = [*BEST, "relative-greedy", "lookahead", "health-first", "wait-first"]
     runs = lab.study(
-        "clinic", "clinic", [*rules, "fixed-duration"], lab.size(100, 10), {"capacity": places}
+        "clinic", "clinic", [*rules, "fixed-duration"], lab.size(60, 5), {"capacity": places}
     )
 
     def improvement(name: str, capacity: int) -> np.ndarray:

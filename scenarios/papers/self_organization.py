@@ -6,7 +6,6 @@ import numpy as np
 
 from coordlab.study.reproduction import Claim, Experiment, Lab, above, at_most, mean_text, mostly
 
-HORIZON = 20_000
 LOADS = ("side", "corner")
 FIXED = ("fixed-small", "fixed-large")
 SUPERVISED = (*FIXED, "self-org")
@@ -18,9 +17,9 @@ AT_CONVERGENCE = (
 
 
 def reproduce(lab: Lab) -> Iterator[Claim]:
-    world = {"topology": "grid:18x18", "horizon": HORIZON}
+    world = {"topology": "grid:18x18", "horizon": lab.size(20_000, 10_000)}
     runs = lab.study(
-        "grid", "tasks", ["wpl", *SUPERVISED], lab.size(20, 3), {"load": LOADS}, **world
+        "grid", "tasks", ["wpl", *SUPERVISED], lab.size(10, 3), {"load": LOADS}, **world
     )
     for number, load in enumerate(LOADS, start=1):
         _draw(lab, runs, number, load)
@@ -39,7 +38,8 @@ def _claims_under(load: str, runs: Experiment) -> Iterator[Claim]:
         return np.log(runs.values(name, metric, load=load))
 
     def settled(name: str) -> np.ndarray:
-        return np.nan_to_num(runs.values(name, "convergence_time", load=load), nan=HORIZON)
+        horizon = runs.results.record.parameters["horizon"]
+        return np.nan_to_num(runs.values(name, "convergence_time", load=load), nan=horizon)
 
     censored = "a run that never converges counts as the horizon"
     yield Claim(

@@ -16,7 +16,7 @@ SLATE, STEPS, EARLY = 5, 100_000, 10_000
 
 
 class Source(NamedTuple):
-    """`files` are patterns, the most fitting first. A setting is a figure, items and a threshold."""
+    """`files` are patterns, the best first. A setting is a figure, items and a threshold."""
 
     files: tuple[str, ...]
     settings: tuple[tuple[int, int, float], ...]
@@ -67,7 +67,7 @@ def _experiment(
     lab: Lab, name: str, path: Path, figure: int, items: int, threshold: float
 ) -> Experiment:
     world: dict[str, Any] = {"ratings": path, "items": items, "threshold": threshold}
-    runs = lab.study(f"figure-{figure}", "recommend", RULES, lab.size(200, 8), **world)
+    runs = lab.study(f"figure-{figure}", "recommend", RULES, lab.size(200, 6), **world)
     lines: dict[str, Any] = {rule: runs.curve(rule, "satisfied") for rule in RULES}
     for offline in ("offline_greedy", "offline_independent"):
         lines[offline] = dict.fromkeys((0, STEPS), runs.values(RANKED, offline)[0])

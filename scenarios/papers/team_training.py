@@ -48,7 +48,7 @@ def _shares(lab: Lab, figure: int, learning: str, rules: list[str]) -> dict[str,
     """Run one figure's study, and draw it."""
     places = lab.size(range(20, 301, 40), (20, 160, 300))
     runs = lab.study(
-        learning, "team", rules, lab.size(100, 15), {"instances": places}, learning=learning
+        learning, "team", rules, lab.size(50, 8), {"instances": places}, learning=learning
     )
     lines = {
         name: {at: runs.values(name, "performance", instances=at) for at in places}

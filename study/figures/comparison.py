@@ -33,20 +33,20 @@ def comparison_figure(
     )
     keys: dict[str, Any] = {}
     for (name, lines), panel in zip(shown.items(), axes, strict=True):
-        levels = 0
+        levels, axis = 0, list(dict.fromkeys(at for points in lines.values() for at in points))
         for number, (label, points) in enumerate(lines.items()):
             found = [estimate(np.ravel(values)) for values in points.values()]
             means, halves = np.array([[at.mean, at.half_width()] for at in found]).reshape(-1, 2).T
             places, style = np.array(list(points)), styles[label]
             look: dict[str, Any] = {"color": style.color, "linestyle": style.line}
-            if places.dtype.kind == "U":
+            if places.dtype.kind == "U" or len(axis) == 1:
                 panel.set_xticks(range(len(places)), [plain(place, 16) for place in places])
                 places = np.arange(len(places)) + 0.6 * ((number + 0.5) / len(lines) - 0.5)
                 look["linestyle"] = ""
             if all(np.isscalar(values) for values in points.values()):
                 look, levels = BOUND_LINE | {"linestyle": LINES[-1 - levels]}, levels + 1
                 (keys[label],) = panel.plot(places, means, **look)
-            elif len(places) <= _MOST_MARKERS:
+            elif len(axis) <= _MOST_MARKERS:
                 keys[label] = panel.errorbar(
                     places, means, halves, marker=style.marker, capsize=3, **look
                 )
@@ -55,6 +55,8 @@ def comparison_figure(
                 panel.fill_between(
                     places, means - halves, means + halves, color=style.color, alpha=0.2, lw=0
                 )
+        if 1 < len(axis) <= _MOST_MARKERS and not isinstance(axis[0], str):
+            panel.set_xticks(axis, [f"{at:,g}" for at in axis])
         if log:
             drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in panel.lines])
             panel.set_yscale("log")
