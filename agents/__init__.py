@@ -1,9 +1,9 @@
 """Mesa agents. They hold state, exchange messages and ask a mechanism to decide."""
 
-from .allocation import Learner
-from .consumers import Consumer
 from .patient import Patient
-from .supervision import Supervisor
+from .recommend.people import Consumer
+from .supervision.supervisor import Supervisor
+from .tasks.learner import Learner
 
 __all__ = [
     "Consumer",

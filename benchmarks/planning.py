@@ -7,7 +7,8 @@ import numpy as np
 from _measuring import timed, with_peak_memory
 from mdptoolbox.mdp import FiniteHorizon
 
-from coordlab.mechanisms.auctions import SICK, Case, plan
+from coordlab.mechanisms.auctions import Case, plan
+from coordlab.mechanisms.auctions.pathways import SICK
 from coordlab.scenarios.hospital import Hospital
 
 HORIZON = 100

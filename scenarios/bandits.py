@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from coordlab.agents import scheduling
-from coordlab.agents.scheduling import BanditSimulation, BanditWorld
+from coordlab.agents import bandits
+from coordlab.agents.bandits import BanditSimulation, BanditWorld
 from coordlab.mechanisms import indices
 from coordlab.mechanisms.indices import Arms, IndexRule, Outline, Problem, Structure
 from coordlab.sim import InputError, Scenario, Seed, Streams, View, option
@@ -25,8 +25,8 @@ class Bandits(Scenario):
         *("whittle", "primal-dual", "lookahead"),
         *("relative-greedy", "absolute-greedy", "random"),
     )
-    metrics = scheduling.METRICS
-    curves = scheduling.CURVES
+    metrics = bandits.METRICS
+    curves = bandits.CURVES
     time_unit = "periods"
 
     budget: int = option(2, "Arms that are served in each period", ge=0)
@@ -66,17 +66,17 @@ class Bandits(Scenario):
         return BanditWorld(problem, problem.outline, self.exact_limit)
 
     def check(self, mechanism: Any) -> None:
-        scheduling.periods_to_simulate(self.discount, self.horizon)
+        bandits.periods_to_simulate(self.discount, self.horizon)
         mechanism.check(self.world.outline)
 
     def build(self, mechanism: IndexRule, seed: Seed) -> BanditSimulation:
         return BanditSimulation(self.world, mechanism, seed)
 
     def measure(self, sim: BanditSimulation) -> dict[str, float | None]:
-        return scheduling.measure_bandits(sim)
+        return bandits.measure(sim)
 
     def views(self, sim: BanditSimulation) -> dict[str, View]:
-        return scheduling.view_bandits(sim.scheduler)
+        return bandits.views(sim.scheduler)
 
     def _draw(self, random: np.random.Generator) -> Problem:
         arms = indices.random_arms(random, self.n_arms, self.states, self.structure, self.frozen)

@@ -62,13 +62,13 @@ class Clinic(Scenario):
         return ClinicSimulation(self.world, mechanism, seed)
 
     def measure(self, sim: ClinicSimulation) -> dict[str, float | None]:
-        return clinic.measure_clinic(sim)
+        return clinic.measure(sim)
 
     def snapshot(self, sim: ClinicSimulation) -> Snapshot:
-        return clinic.picture_clinic(sim)
+        return clinic.final_snapshot(sim)
 
     def views(self, sim: ClinicSimulation) -> dict[str, View]:
-        return clinic.view_clinic(sim)
+        return clinic.views(sim)
 
     def _disease(self) -> Disease:
         if self.matrices:

@@ -92,13 +92,13 @@ class Hospital(Scenario, FaultOptions):
         return HospitalSimulation(self.world, mechanism, seed)
 
     def measure(self, sim: HospitalSimulation) -> dict[str, float | None]:
-        return hospital.measure_hospital(sim)
+        return hospital.measure(sim)
 
     def snapshot(self, sim: HospitalSimulation) -> Snapshot:
-        return hospital.picture_hospital(sim)
+        return hospital.final_snapshot(sim)
 
     def views(self, sim: HospitalSimulation) -> dict[str, View]:
-        return hospital.view_hospital(sim)
+        return hospital.views(sim)
 
 
 if __name__ == "__main__":

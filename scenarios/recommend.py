@@ -6,8 +6,8 @@ show. Run this file, or a copy, with the options of `coordlab run`.
 
 from pathlib import Path
 
-from coordlab.agents import consumers as audience
-from coordlab.agents.consumers import RecommendSimulation, RecommendWorld, Turnover
+from coordlab.agents import recommend
+from coordlab.agents.recommend import RecommendSimulation, RecommendWorld, Turnover
 from coordlab.mechanisms import slates
 from coordlab.mechanisms.slates import Population, SlateRule
 from coordlab.sim import (
@@ -35,8 +35,8 @@ class Recommend(Scenario):
         *("thompson", "independent-egreedy", "independent-ucb"),
         *("ranked-egreedy", "ranked-ucb"),
     )
-    metrics = audience.METRICS
-    curves = audience.CURVES
+    metrics = recommend.METRICS
+    curves = recommend.CURVES
     time_unit = "visits"
 
     slate: int = option(5, "Items that are shown together", ge=1)
@@ -65,7 +65,7 @@ class Recommend(Scenario):
         source = self.ratings, self.threshold, self.layout, self.consumers, self.groups
         offline = once_per_study(
             (*source, self.world_seed, self.items, self.slate, turnover and (turnover, self.steps)),
-            lambda: audience.offline_values(population, self.slate, self.steps, turnover),
+            lambda: recommend.offline_values(population, self.slate, self.steps, turnover),
         )
         return RecommendWorld(population, self.slate, self.steps, turnover, offline)
 
@@ -85,7 +85,7 @@ class Recommend(Scenario):
         )
 
     def measure(self, sim: RecommendSimulation) -> dict[str, float | None]:
-        return audience.measure_recommend(sim)
+        return recommend.measure(sim)
 
     def findings(self, sim: RecommendSimulation) -> dict[str, str]:
         names = self.world.population.items

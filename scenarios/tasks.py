@@ -11,8 +11,8 @@ from typing import Any, Literal
 import networkx as nx
 import numpy as np
 
-from coordlab.agents import allocation
-from coordlab.agents.allocation import Learning, TaskSimulation, TaskWorld
+from coordlab.agents import tasks
+from coordlab.agents.tasks import Learning, TaskSimulation, TaskWorld
 from coordlab.sim import (
     Arrivals,
     Engine,
@@ -38,8 +38,8 @@ class Tasks(Scenario, FaultOptions):
     name = "tasks"
     families = ("routing", "clustering")
     default_mechanisms = ("local", "wpl", "fixed-small", "self-org")
-    metrics = allocation.METRICS
-    curves = allocation.CURVES
+    metrics = tasks.METRICS
+    curves = tasks.CURVES
 
     topology: str | Path | nx.Graph = option(
         "topohub:sndlib/germany50",
@@ -84,10 +84,10 @@ class Tasks(Scenario, FaultOptions):
 
     def prepare(self) -> TaskWorld:
         graph = load_topology(self.topology, self.world_seed)
-        speeds = allocation.read_speeds(self.speeds, graph, self.world_seed)
+        speeds = tasks.read_speeds(self.speeds, graph, self.world_seed)
         capacities = speeds / self.mean_size
         total_rate = self.utilization * capacities.sum()
-        rates = allocation.read_load(self.load, graph, total_rate, self.world_seed)
+        rates = tasks.read_load(self.load, graph, total_rate, self.world_seed)
         faults = self.plan_faults(graph)
         if self.shift_time is None and (self.shift_load or self.shift_utilization):
             raise InputError("a shift of the load needs a time; set shift_time")
@@ -95,15 +95,15 @@ class Tasks(Scenario, FaultOptions):
             trace = self._trace(rates, graph, total_rate)
             mean_size = float(trace.sizes.mean())
             rates = np.bincount(trace.nodes, minlength=len(graph)) / self._span(trace)
-            allocation.warn_of_overload(graph, rates, speeds / mean_size)
+            tasks.warn_of_overload(graph, rates, speeds / mean_size)
             return TaskWorld(graph, trace, speeds, mean_size, faults)
         phases = [LoadPhase(0.0, rates), *self._shift(graph, capacities.sum(), rates)]
         for phase in phases:
-            allocation.warn_of_overload(graph, phase.rates, capacities)
+            tasks.warn_of_overload(graph, phase.rates, capacities)
         return TaskWorld(graph, phases, speeds, self.mean_size, faults)
 
     def check(self, mechanism: Any) -> None:
-        allocation.routing_rule(mechanism, self.engine)
+        tasks.routing_rule(mechanism, self.engine)
 
     def build(self, mechanism: Any, seed: Seed) -> TaskSimulation:
         return TaskSimulation(
@@ -120,17 +120,17 @@ class Tasks(Scenario, FaultOptions):
         )
 
     def measure(self, sim: TaskSimulation) -> dict[str, float | None]:
-        return allocation.measure_tasks(sim)
+        return tasks.measure(sim)
 
     def snapshot(self, sim: TaskSimulation) -> Snapshot:
-        return allocation.picture_tasks(sim)
+        return tasks.final_snapshot(sim)
 
     def _shift(self, graph: nx.Graph, capacity: float, before: Any) -> list[LoadPhase]:
         if self.shift_time is None:
             return []
         total_rate = (self.shift_utilization or self.utilization) * capacity
         load = self.shift_load or self.load
-        rates = allocation.read_load(load, graph, total_rate, self.world_seed + 1)
+        rates = tasks.read_load(load, graph, total_rate, self.world_seed + 1)
         if isinstance(rates, Table):
             raise InputError("shift_load cannot be a trace; give a pattern or a table node,rate")
         if self.shift_utilization:
@@ -142,9 +142,9 @@ class Tasks(Scenario, FaultOptions):
     def _trace(self, table: Table, graph: nx.Graph, total_rate: float) -> Arrivals:
         if self.shift_time is not None:
             raise InputError("the load of a trace cannot shift; leave out shift_time")
-        trace = allocation.trace_arrivals(table, graph, self.site_map)
+        trace = tasks.trace_arrivals(table, graph, self.site_map)
         if (self.trace_units or ("fit" if is_workload(table.path) else "own")) == "fit":
-            trace = allocation.fit_trace(trace, self.mean_size, total_rate)
+            trace = tasks.fit_trace(trace, self.mean_size, total_rate)
         if late := int((trace.times >= self.horizon).sum()):
             reach = f"{table.path} runs until time {trace.times[-1]:,.0f}"
             if late == len(trace.times):

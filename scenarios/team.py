@@ -62,10 +62,10 @@ class Team(Scenario):
         return TeamSimulation(self.world, mechanism, seed)
 
     def measure(self, sim: TeamSimulation) -> dict[str, float | None]:
-        return team.measure_team(sim)
+        return team.measure(sim)
 
     def findings(self, sim: TeamSimulation) -> dict[str, str]:
-        return team.describe_team(sim)
+        return team.findings(sim)
 
     def _first_instance(self) -> Instance:
         if self.roster and self.synergy and self.learners:

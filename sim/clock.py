@@ -7,15 +7,13 @@ due together with nothing scheduled between them share one entry, a batch.
 import math
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
-from typing import Any, Literal, Protocol
+from typing import Any, Protocol
 
 import simpy
 from simpy.events import NORMAL, EventPriority
 
 from .errors import InputError
 from .message import Message
-
-Engine = Literal["auto", "events", "compiled"]
 
 
 class Timer:

@@ -1,4 +1,4 @@
-"""Work that the points of a sweep share, such as reading a large file."""
+"""Work that is done once and shared: by the mechanisms of a world, or the points of a sweep."""
 
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
@@ -7,23 +7,29 @@ from typing import Any, TypeVar
 
 Result = TypeVar("Result")
 
-_results: ContextVar[dict[Hashable, Any] | None] = ContextVar("results", default=None)
+
+class Kept(dict[Hashable, Any]):
+    def once(self, key: Hashable, compute: Callable[[], Result]) -> Result:
+        """The key must hold all that the result depends on."""
+        if key not in self:
+            self[key] = compute()
+        result: Result = self[key]
+        return result
+
+
+_of_the_study: ContextVar[Kept | None] = ContextVar("of_the_study", default=None)
 
 
 @contextmanager
 def sharing_results() -> Iterator[None]:
-    token = _results.set({})
+    token = _of_the_study.set(Kept())
     try:
         yield
     finally:
-        _results.reset(token)
+        _of_the_study.reset(token)
 
 
 def once_per_study(key: Hashable, compute: Callable[[], Result]) -> Result:
     """For use in `Scenario.prepare`. The key must hold all that the result depends on."""
-    if (results := _results.get()) is None:
-        return compute()
-    if key not in results:
-        results[key] = compute()
-    result: Result = results[key]
-    return result
+    kept = _of_the_study.get()
+    return compute() if kept is None else kept.once(key, compute)

@@ -77,7 +77,8 @@ def estimate_command(
     prior: Prior = 1.0,
 ) -> None:
     """Estimate arms from a history, and print them as a table that `schedule` and `run` read."""
-    from coordlab.mechanisms.indices import arm_rows, estimate_arms
+    from coordlab.mechanisms.indices import estimate_arms
+    from coordlab.mechanisms.indices.files import arm_rows
 
     from .export import print_csv
 

@@ -9,7 +9,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from coordlab.sim import InputError, unknown_name
+from coordlab.sim import InputError
+from coordlab.sim.errors import unknown_name
 
 from . import study_files
 from .folder import replacing

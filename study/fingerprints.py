@@ -14,7 +14,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from coordlab.sim import Configurable
+from coordlab.sim.options import Configurable
 
 _LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
 _LONGEST_LISTING = 2000

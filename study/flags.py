@@ -11,7 +11,7 @@ def count_option(*names: str, help: str) -> Any:
 
 def count(text: Any) -> int:
     """A whole number, which may be written `1e5` or `100_000`."""
-    from coordlab.sim import as_count
+    from coordlab.sim.spelling import as_count
 
     if not isinstance(number := as_count(text), int):
         raise typer.BadParameter(f"{text!r} is no whole number")

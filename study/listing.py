@@ -2,7 +2,9 @@
 
 from typing import Any, Literal, get_args, get_origin
 
-from coordlab.sim import Configurable, Scenario, mechanism_entries
+from coordlab.sim import Scenario
+from coordlab.sim.options import Configurable
+from coordlab.sim.registry import mechanism_entries
 
 from .grids import text_grid
 

@@ -9,15 +9,9 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from coordlab.sim import (
-    Camera,
-    InputError,
-    Mechanism,
-    Scenario,
-    Simulation,
-    collecting_warnings,
-    steady_state,
-)
+from coordlab.sim import InputError, Mechanism, Scenario, Simulation, steady_state
+from coordlab.sim.errors import collecting_warnings
+from coordlab.sim.pictures.camera import Camera
 
 from .deadline import RunTimedOut, time_limit
 from .pictures import take_pictures

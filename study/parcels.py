@@ -8,7 +8,9 @@ from typing import IO, Any, NamedTuple
 
 import cloudpickle
 
-from coordlab.sim import Configurable, InputError, Scenario, source_digest
+from coordlab.sim import InputError, Scenario
+from coordlab.sim.options import Configurable
+from coordlab.sim.sources import source_digest
 
 from .fingerprints import user_modules
 from .outcome import Outcome, run_once

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from coordlab.sim import Camera, Lines, Scenario, Simulation, Snapshot, Timeline, View
+from coordlab.sim import Lines, Scenario, Simulation, Snapshot, Timeline, View
+from coordlab.sim.pictures.camera import Camera
 
 _VIEWS: dict[str, type[View]] = {"Timeline": Timeline, "Lines": Lines}
 _TAKEN = ("sweep", "ranking", "curves", "network")

@@ -8,20 +8,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from coordlab.sim import (
-    InputError,
-    Mechanism,
-    Scenario,
-    as_count,
-    as_known,
-    find_class,
-    limits,
-    name_hint,
-    record_reads,
-    scenario_entries,
-    split_options,
-    unknown_name,
-)
+from coordlab.sim import InputError, Mechanism, Scenario, limits
+from coordlab.sim.errors import name_hint, unknown_name
+from coordlab.sim.files import record_reads
+from coordlab.sim.registry import find_class, scenario_entries, split_options
+from coordlab.sim.spelling import as_count, as_known
 
 from .fingerprints import describe
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import LogNorm, to_hex
 
-from coordlab.sim import Metric, Replay, Snapshot, only_changes
+from coordlab.sim import Metric, Snapshot
+from coordlab.sim.pictures.replay import Replay, only_changes
 
 from .figures.layout import Places, lay_out, span_of
 from .figures.network import named_dots

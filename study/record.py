@@ -6,7 +6,9 @@ from dataclasses import asdict, dataclass, field
 from importlib import metadata
 from typing import Any
 
-from coordlab.sim import InputError, Metric, source_digest, split_options
+from coordlab.sim import InputError, Metric
+from coordlab.sim.registry import split_options
+from coordlab.sim.sources import source_digest
 
 from .fingerprints import code_digest, describe
 from .plan import Plan, is_option_of

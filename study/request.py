@@ -7,7 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from coordlab.sim import is_file, sharing_results
+from coordlab.sim.files import is_file
+from coordlab.sim.sharing import sharing_results
 
 from .plan import Choices, Plan, Target, find_scenario, make_plan, with_known_keys
 from .study_files import flattened, is_study_file, read_study

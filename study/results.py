@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from coordlab.sim import InputError, Replay, Snapshot, View
+from coordlab.sim import InputError, Snapshot, View
+from coordlab.sim.pictures.replay import Replay
 
 from .pictures import views_from
 from .ranking import Standing, rank_all

@@ -3,21 +3,18 @@
 import contextlib
 import math
 import sys
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
-from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, Literal
 
-import loky
-
-from coordlab.sim import InputError, source_digest, warn
+from coordlab.sim import InputError, warn
+from coordlab.sim.sources import source_digest
 
 from .dispatch import carry_out
 from .export import write_outputs
 from .folder import default_folder, open_folder
 from .outcome import Outcome
-from .parcels import Packer
 from .plan import Choices, Plan, Target, whole_number
 from .precision import LEAST_REPS, Precision, more_reps
 from .progress import progress_bar
@@ -25,12 +22,12 @@ from .ranking import rank_all
 from .record import POINTS_DRAWN, Record, record_of
 from .request import Request
 from .results import Results
+from .staffing import places_for
 from .store import Store
-from .workers import Place, Seat, Worker, dask_executor
+from .workers import Place
 
 _WARNINGS_SHOWN = 5
 _USUAL_MAX_REPS = 1000
-_kept_workers: ContextVar[list[Place] | None] = ContextVar("kept_workers", default=None)
 
 
 def run(
@@ -74,7 +71,7 @@ def run(
             plan = request.plan()
             plan.reps = max(plan.reps, min(LEAST_REPS, most)) if goal else plan.reps
             record = record_of(plan, request.as_written(plan))
-        places = _places(stack, plan, executor, jobs, isolate or request.timeout is not None)
+        places = places_for(stack, plan, executor, jobs, isolate or request.timeout is not None)
         folder = None
         if out is None:
             store = Store()
@@ -103,21 +100,6 @@ def run(
     return results
 
 
-@contextlib.contextmanager
-def same_workers(jobs: int | None) -> Iterator[None]:
-    """The studies inside share their processes, each of which takes seconds to start."""
-    count = loky.cpu_count() if jobs is None else whole_number("jobs", jobs, least=1)
-    packer = Packer(with_modules=False)
-    places: list[Place] = [Worker(packer) for _ in range(count)] if count > 1 else [Place()]
-    token = _kept_workers.set(places)
-    try:
-        yield
-    finally:
-        _kept_workers.reset(token)
-        for place in places:
-            place.close()
-
-
 def _stopping_rule(request: Request) -> tuple[Precision | None, int]:
     if request.timeout is not None and not 0 < request.timeout < math.inf:
         raise InputError(f"timeout={request.timeout}: give a number of seconds above 0")
@@ -128,38 +110,6 @@ def _stopping_rule(request: Request) -> tuple[Precision | None, int]:
     else:
         most = whole_number("max_reps", request.max_reps, least=2)
     return None if request.precision is None else Precision.of(request.precision), most
-
-
-def _places(
-    stack: contextlib.ExitStack,
-    plan: Plan,
-    executor: Executor | str | None,
-    jobs: int | None,
-    isolate: bool,
-) -> list[Place]:
-    """A worker's process starts only when it gets its first batch."""
-    packer, threads = Packer(with_modules=executor is not None), loky.cpu_count()
-    if isinstance(executor, str):
-        executor, threads = stack.enter_context(dask_executor(executor))
-    places: list[Place] = [Place()]
-    if executor is not None:
-        places = [Seat(executor, packer) for _ in range(jobs or 2 * threads)]
-    elif (kept := _kept_workers.get()) is not None:
-        return kept
-    elif (jobs or threads) > 1 or (isolate and _can_travel(plan, packer)):
-        places = [Worker(packer) for _ in range(min(jobs or threads, len(plan.cells) * plan.reps))]
-    for place in places:
-        stack.callback(place.close)
-    return places
-
-
-def _can_travel(plan: Plan, packer: Packer) -> bool:
-    try:
-        return all(
-            packer.pack(cell.scenario) and packer.pack(cell.mechanism) for cell in plan.cells
-        )
-    except InputError:
-        return False
 
 
 def _fill(

@@ -9,7 +9,11 @@ import pandas as pd
 
 from coordlab.mechanisms import indices
 from coordlab.mechanisms.indices import Arms, IndexRule, Problem, ScheduleView
-from coordlab.sim import InputError, Seed, Streams, is_arrays, load_mechanism, read_table, warn
+from coordlab.mechanisms.indices.files import ARM_COLUMNS, arms_from_table
+from coordlab.mechanisms.indices.history import HISTORY_COLUMNS
+from coordlab.sim import InputError, Seed, Streams, read_table, warn
+from coordlab.sim.files import is_arrays
+from coordlab.sim.registry import load_mechanism
 
 Rewards = str | Path | Mapping[str, float] | None
 
@@ -70,11 +74,11 @@ def _read(
     arms: str | Path | Arms, rewards: Rewards, prior: float
 ) -> tuple[Arms, np.ndarray | None]:
     if not isinstance(arms, Arms) and not is_arrays(arms):
-        table = read_table(arms, indices.ARM_COLUMNS, indices.HISTORY_COLUMNS, optional=["reward"])
+        table = read_table(arms, ARM_COLUMNS, HISTORY_COLUMNS, optional=["reward"])
         if "probability" not in table:
             estimate = indices.estimate_arms(table, rewards, prior)
             return estimate.arms, estimate.present
-        arms = indices.arms_from_table(table)
+        arms = arms_from_table(table)
     if rewards is not None:
         raise InputError("these arms have rewards of their own; --rewards is for a history")
     return arms if isinstance(arms, Arms) else indices.read_arms(arms), None

@@ -9,7 +9,8 @@ from typing import Any
 import tomli_w
 from pydantic import Field
 
-from coordlab.sim import Section, as_known, read_toml
+from coordlab.sim.files import Section, read_toml
+from coordlab.sim.spelling import as_known
 
 FILE_NAME = "study.toml"
 

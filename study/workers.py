@@ -15,7 +15,8 @@ from typing import Any, NamedTuple
 
 import loky
 
-from coordlab.sim import InputError, Mechanism, Scenario, source_digest
+from coordlab.sim import InputError, Mechanism, Scenario
+from coordlab.sim.sources import source_digest
 
 from . import parcels
 from .outcome import Outcome, run_once

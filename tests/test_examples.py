@@ -6,7 +6,8 @@ import sys
 import pytest
 from checks import ROOT
 
-from coordlab.sim import load_mechanism, registry
+from coordlab.sim import registry
+from coordlab.sim.registry import load_mechanism
 from coordlab.study import run
 
 EXAMPLES = ROOT / "examples"

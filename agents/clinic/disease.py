@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from coordlab.mechanisms.indices import Arms, check_room, stochastic
+from coordlab.mechanisms.indices import Arms, check_room
+from coordlab.mechanisms.indices.checks import stochastic
 from coordlab.sim import InputError, read_table
 
 Array = NDArray[np.float64]

@@ -19,7 +19,7 @@ CURVES = (
 )
 
 
-def measure_clinic(sim: ClinicSimulation) -> dict[str, float | None]:
+def measure(sim: ClinicSimulation) -> dict[str, float | None]:
     return {
         "qaly": sum(patient.qaly for patient in sim.patients),
         "qaly_gain": sum(patient.qaly - patient.untreated_qaly for patient in sim.patients),

@@ -9,7 +9,8 @@ import numpy as np
 import simpy
 
 from coordlab.mechanisms.indices import ClinicView, IndexRule
-from coordlab.sim import Agent, Message, Node, Portrait, pick
+from coordlab.sim import Agent, Message, Node, Portrait
+from coordlab.sim.compiling import pick
 
 from ..patient import Patient
 from .disease import MONTHS_A_YEAR

@@ -10,7 +10,7 @@ from .simulation import ClinicSimulation
 _PATIENTS_DRAWN, _MONTHS_DRAWN, _GROUPS_DRAWN = 50, 60, 4
 
 
-def picture_clinic(sim: ClinicSimulation) -> Snapshot:
+def final_snapshot(sim: ClinicSimulation) -> Snapshot:
     """How each patient fared, and how often it was seen."""
     picture, years = sim.snapshot(), sim.world.months / MONTHS_A_YEAR
     picture.states[picture.value_label], picture.levels = picture.values, []
@@ -23,11 +23,11 @@ def picture_clinic(sim: ClinicSimulation) -> Snapshot:
     return picture
 
 
-def view_clinic(sim: ClinicSimulation) -> dict[str, View]:
+def views(sim: ClinicSimulation) -> dict[str, View]:
     world, rule = sim.world, sim.van.rule
     disease, groups = world.disease, world.roll.groups
     drawn = [sim.patients[at] for at in groups[:_PATIENTS_DRAWN].argsort(kind="stable")]
-    views: dict[str, View] = {
+    found: dict[str, View] = {
         "served": Timeline(
             [f"{each.node} ({disease.groups[groups[each.number]]})" for each in drawn],
             [each.history[:_MONTHS_DRAWN] for each in drawn],
@@ -51,5 +51,5 @@ def view_clinic(sim: ClinicSimulation) -> dict[str, View]:
             for level, indices in zip(disease.levels, own, strict=True)
         ]
         labels = "months since the last visit", "index (quality-adjusted years)"
-        views["indices"] = Lines([*range(1, world.memory + 1)], lines, *labels)
-    return views
+        found["indices"] = Lines([*range(1, world.memory + 1)], lines, *labels)
+    return found

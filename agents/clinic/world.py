@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from coordlab.mechanisms.indices import Problem, relax
 from coordlab.sim import InputError, Seed, Streams, limits, read_table
+from coordlab.sim.sharing import Kept
 
 from .disease import Disease
 
@@ -67,7 +68,7 @@ class ClinicWorld:
     months: int
     memory: int
     index_discount: float
-    _bounds: dict[bytes, float] = field(default_factory=dict)
+    _kept: Kept = field(default_factory=Kept)
 
     def __post_init__(self) -> None:
         roll = self.roll
@@ -103,7 +104,9 @@ class ClinicWorld:
     def bound(self, seed: Seed) -> float:
         levels, waits = self.records(Streams(seed))
         start = levels * self._full_memory + waits - 1
-        if (key := start.tobytes()) not in self._bounds:
+
+        def compute() -> float:
             arms = self.disease.arms(self._full_memory, self.roll.groups)
-            self._bounds[key] = relax(Problem(arms, self.capacity, 1.0, self.months, start)).bound
-        return self._bounds[key]
+            return relax(Problem(arms, self.capacity, 1.0, self.months, start)).bound
+
+        return self._kept.once(start.tobytes(), compute)

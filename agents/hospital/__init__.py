@@ -1,9 +1,7 @@
 """A hospital ward: patients, resources and the auctioneer between them."""
 
-from .auctioneer import Auctioneer
-from .measures import CURVES, METRICS, measure_hospital, use_metrics
-from .people import ResourceAgent, WardPatient
-from .pictures import picture_hospital, view_hospital
+from .measures import CURVES, METRICS, measure, use_metrics
+from .pictures import final_snapshot, views
 from .settings import number_rows, with_resource_settings
 from .simulation import HospitalSimulation
 from .world import HospitalWorld
@@ -11,15 +9,12 @@ from .world import HospitalWorld
 __all__ = [
     "CURVES",
     "METRICS",
-    "Auctioneer",
     "HospitalSimulation",
     "HospitalWorld",
-    "ResourceAgent",
-    "WardPatient",
-    "measure_hospital",
+    "final_snapshot",
+    "measure",
     "number_rows",
-    "picture_hospital",
     "use_metrics",
-    "view_hospital",
+    "views",
     "with_resource_settings",
 ]

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import simpy
 
-from coordlab.mechanisms.auctions import NOTHING, AuctionView, highest_bids
+from coordlab.mechanisms.auctions import NOTHING, AuctionView
+from coordlab.mechanisms.auctions.allocation import highest_bids
 from coordlab.sim import Agent, IllegalDecision, Message, Node
 
 from .messages import TOPIC, Bid, Booking, Call, Offer

@@ -31,7 +31,7 @@ def use_metrics(world: HospitalWorld) -> list[Metric]:
     return [Metric(f"use_{name}", "", None, meaning) for name in world.resource_names]
 
 
-def measure_hospital(sim: HospitalSimulation) -> dict[str, float | None]:
+def measure(sim: HospitalSimulation) -> dict[str, float | None]:
     patients, horizon = sim.patients, sim.world.horizon
     used = [0] * len(sim.resources)
     for patient in patients:

@@ -1,6 +1,6 @@
 """The pictures of a ward: who waited for what, and a timeline."""
 
-from coordlab.mechanisms.auctions import HEALTH
+from coordlab.mechanisms.auctions.pathways import HEALTH
 from coordlab.sim import Snapshot, Timeline, View
 
 from .simulation import HospitalSimulation
@@ -8,7 +8,7 @@ from .simulation import HospitalSimulation
 _RESOURCES_DRAWN = 12
 
 
-def picture_hospital(sim: HospitalSimulation) -> Snapshot:
+def final_snapshot(sim: HospitalSimulation) -> Snapshot:
     """Each patient's reward, and a link to each resource that it had."""
     picture = sim.snapshot()
     dots, waits = {node: dot for dot, node in enumerate(sim.graph)}, {}
@@ -24,7 +24,7 @@ def picture_hospital(sim: HospitalSimulation) -> Snapshot:
     return picture
 
 
-def view_hospital(sim: HospitalSimulation) -> dict[str, View]:
+def views(sim: HospitalSimulation) -> dict[str, View]:
     """Patients in order of arrival, and below them the use of each resource by anyone."""
     health = [list(row) for row in zip(*sim.diary, strict=True)]
     resources, periods = sim.resources[:_RESOURCES_DRAWN], len(sim.diary)

@@ -5,7 +5,8 @@ from functools import partial
 
 import simpy
 
-from coordlab.mechanisms.auctions import CRITICAL, AuctionRule, Briefing
+from coordlab.mechanisms.auctions import AuctionRule, Briefing
+from coordlab.mechanisms.auctions.pathways import CRITICAL
 from coordlab.sim import Seed, Simulation
 
 from .auctioneer import Auctioneer

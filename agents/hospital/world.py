@@ -6,15 +6,12 @@ from dataclasses import dataclass, field
 import networkx as nx
 import numpy as np
 
-from coordlab.mechanisms.auctions import (
-    Case,
-    Pricing,
-    WardDescription,
-    fits,
-    resource_prices,
-    solve_joint,
-)
-from coordlab.sim import FaultPlan, InputError, Seed, Streams, ring_of
+from coordlab.mechanisms.auctions import Case, WardDescription, resource_prices, solve_joint
+from coordlab.mechanisms.auctions.joint import fits
+from coordlab.mechanisms.auctions.pricing import Pricing
+from coordlab.sim import InputError, Seed, Streams, ring_of
+from coordlab.sim.fault_options import FaultPlan
+from coordlab.sim.sharing import Kept
 
 from .auctioneer import message_time
 
@@ -37,7 +34,7 @@ class HospitalWorld:
     exact_limit: int
     price_steps: int
     faults: FaultPlan | None = None
-    _yardsticks: dict[Seed, dict[str, float | None]] = field(default_factory=dict)
+    _kept: Kept = field(default_factory=Kept)
     _pricing: dict[tuple[Seed, int], Pricing] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -69,14 +66,16 @@ class HospitalWorld:
 
     def yardsticks(self, seed: Seed, case: Case) -> dict[str, float | None]:
         """The bound and a small ward's optimum, per patient. They are kept for other mechanisms."""
-        if (key := self._fixed(seed)) not in self._yardsticks:
+
+        def compute() -> dict[str, float | None]:
             count = len(case.cohort.arrival)
             small = fits(case.ward, self.patients, self.horizon, self.exact_limit)
-            self._yardsticks[key] = {
+            return {
                 "bound": self.pricing(seed, case, self.price_steps).bound / count,
                 "optimum": solve_joint(case).optimum / count if small else None,
             }
-        return self._yardsticks[key]
+
+        return self._kept.once(self._fixed(seed), compute)
 
     def _fixed(self, seed: Seed) -> Seed:
         return seed if self.world_seed is None else Seed(self.world_seed)

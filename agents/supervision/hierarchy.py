@@ -20,7 +20,7 @@ from .messages import Report
 from .seats import Seating
 
 if TYPE_CHECKING:
-    from ..allocation import Learner
+    from ..tasks.learner import Learner
 
 Steps = Generator[simpy.Event, None, None]
 

@@ -8,7 +8,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from coordlab.mechanisms.clustering import ClusterView, NeighborCluster
+from coordlab.mechanisms.clustering import ClusterView
+from coordlab.mechanisms.clustering.advising import NeighborCluster
 from coordlab.mechanisms.routing import Advice, Rule, Suggestion
 from coordlab.sim import Agent, IllegalDecision, Message, Portrait
 

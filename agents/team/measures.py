@@ -18,7 +18,7 @@ METRICS = (
 CURVES = (Metric("rate_error", "phi per instance, mean over the pairs", "lower"),)
 
 
-def measure_team(sim: TeamSimulation) -> dict[str, float | None]:
+def measure(sim: TeamSimulation) -> dict[str, float | None]:
     (pool, rates, _), team, search = sim.instance, sim.coach.team, sim.coach.view.search
     performance = pool.performance(team, rates * growth(pool.decays, sim.trained))
     inside, ideal = search.pairs_in(team), np.zeros_like(sim.trained)
@@ -39,7 +39,7 @@ def measure_team(sim: TeamSimulation) -> dict[str, float | None]:
     }
 
 
-def describe_team(sim: TeamSimulation) -> dict[str, str]:
+def findings(sim: TeamSimulation) -> dict[str, str]:
     names, pairs = list(sim.instance.graph), sim.instance.pool.pairs
     spent = (
         f"{names[pairs[at, 0]]} + {names[pairs[at, 1]]}: {sim.trained[at]}"

@@ -7,6 +7,7 @@ import numpy as np
 
 from coordlab.mechanisms.training import Instance, Search, TeamSearch, best_allocation
 from coordlab.sim import Seed, Streams
+from coordlab.sim.sharing import Kept
 
 
 @dataclass
@@ -18,7 +19,7 @@ class TeamWorld:
     prior_mean: float
     prior_sd: float
     search: Search
-    _optima: dict[Seed, float] = field(default_factory=dict)
+    _kept: Kept = field(default_factory=Kept)
 
     def instance(self, seed: Seed) -> Instance:
         if isinstance(self.source, Instance):
@@ -28,7 +29,9 @@ class TeamWorld:
     def optimum(self, seed: Seed, instance: Instance) -> float:
         """It is kept for the other mechanisms."""
         key = Seed(0) if instance is self.source else seed
-        if key not in self._optima:
+
+        def compute() -> float:
             search = TeamSearch(instance.pool, Streams(key).generator("optimum"), self.search)
-            self._optima[key] = best_allocation(search, instance.rates, self.instances).performance
-        return self._optima[key]
+            return best_allocation(search, instance.rates, self.instances).performance
+
+        return self._kept.once(key, compute)

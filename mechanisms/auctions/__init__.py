@@ -1,13 +1,6 @@
 """Auctions for resources: plans, regrets, allocations and prices. All work on arrays alone."""
 
-from .allocation import (
-    NOTHING,
-    favourites,
-    greedy_allocation,
-    highest_bids,
-    iterative_auction,
-    optimal_assignment,
-)
+from .allocation import NOTHING, greedy_allocation, iterative_auction, optimal_assignment
 from .auction_rules import (
     PricedAuction,
     RegretAssignment,
@@ -16,38 +9,27 @@ from .auction_rules import (
     ValueAuction,
 )
 from .central_rules import UCT, FirstCome, Optimal, Random, SickestFirst
-from .cohort import Case, Cohort, is_discharged, next_progress
+from .cohort import Case
 from .description import Condition, Priors, Resource, WardDescription, in_steps, random_conditions
-from .files import LONGEST_DURATION, MOST_COPIES, read_ward
+from .files import read_ward
 from .interface import AuctionRule, AuctionView, Briefing, PatientView
-from .joint import JointPlan, fits, solve_joint
-from .learning import learn_chances
-from .pathways import CRITICAL, HEALTH, HEALTHY, SICK, Ward
-from .planning import Plans, check_plan_size, plan
-from .pricing import Pricing, resource_prices
+from .joint import solve_joint
+from .pathways import Ward
+from .planning import check_plan_size, plan
+from .pricing import resource_prices
 
 __all__ = [
-    "CRITICAL",
-    "HEALTH",
-    "HEALTHY",
-    "LONGEST_DURATION",
-    "MOST_COPIES",
     "NOTHING",
-    "SICK",
     "UCT",
     "AuctionRule",
     "AuctionView",
     "Briefing",
     "Case",
-    "Cohort",
     "Condition",
     "FirstCome",
-    "JointPlan",
     "Optimal",
     "PatientView",
-    "Plans",
     "PricedAuction",
-    "Pricing",
     "Priors",
     "Random",
     "RegretAssignment",
@@ -59,15 +41,9 @@ __all__ = [
     "Ward",
     "WardDescription",
     "check_plan_size",
-    "favourites",
-    "fits",
     "greedy_allocation",
-    "highest_bids",
     "in_steps",
-    "is_discharged",
     "iterative_auction",
-    "learn_chances",
-    "next_progress",
     "optimal_assignment",
     "plan",
     "random_conditions",

@@ -8,9 +8,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from pydantic import Field
 
-from coordlab.sim import InputError, Section, name_hint, read_toml
+from coordlab.sim import InputError
+from coordlab.sim.errors import name_hint
+from coordlab.sim.files import Section, read_toml
 
-from ..indices import stochastic
+from ..indices.checks import stochastic
 from .description import Condition, Priors, Resource, WardDescription, in_steps
 from .pathways import HEALTH, STAGES, Pathway
 

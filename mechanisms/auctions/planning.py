@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordlab.sim import compiled, limits
+from coordlab.sim import limits
+from coordlab.sim.compiling import compiled
 
 from .allocation import NOTHING, Array, Numbers
 from .cohort import Case, is_discharged

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from coordlab.sim import compiled
+from coordlab.sim.compiling import compiled
 
 from .allocation import NOTHING, Array
 from .cohort import Case, is_discharged

@@ -1,8 +1,7 @@
 """Clustering: who is supervised together, and what their supervisor advises."""
 
-from .advising import ClusterView, NeighborCluster, balance_suggestions, keep_rule
-from .gains import Gains, cluster_utility, interaction_gains
-from .lots import Links, Lot, best_lot, lots_for_sale
+from .advising import ClusterView, balance_suggestions, keep_rule
+from .gains import cluster_utility, interaction_gains
 from .organizations import (
     FixedLarge,
     FixedSmall,
@@ -17,19 +16,13 @@ __all__ = [
     "ClusterView",
     "FixedLarge",
     "FixedSmall",
-    "Gains",
-    "Links",
-    "Lot",
     "Market",
-    "NeighborCluster",
     "Organization",
     "SelfOrganization",
     "TightSelfOrganization",
     "balance_suggestions",
-    "best_lot",
     "cluster_utility",
     "fixed_clusters",
     "interaction_gains",
     "keep_rule",
-    "lots_for_sale",
 ]

@@ -6,7 +6,8 @@ from heapq import heapify, heappop, heappush
 
 import networkx as nx
 
-from coordlab.sim import Node, grid_shape
+from coordlab.sim import Node
+from coordlab.sim.generators import grid_shape
 
 from .lots import Links, connection_test
 

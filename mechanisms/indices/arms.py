@@ -1,17 +1,16 @@
 """Restless arms, and the problem of which to serve."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from coordlab.sim import InputError, limits
+from coordlab.sim.sharing import Kept
 
 from .checks import ACTIONS, Array, Numbers, check_discount, checked_arms
-
-Result = TypeVar("Result")
 
 
 class Arms:
@@ -36,7 +35,7 @@ class Arms:
         count, _, width = self.rewards.shape
         self.kinds: Numbers = np.arange(count) if kinds is None else np.asarray(kinds, np.int64)
         self.sizes: Numbers = np.array([*map(len, state_names)] if state_names else [width] * count)
-        self._results: dict[Hashable, Any] = {}
+        self.kept = Kept()  # what depends on the arms alone, for later runs
 
     def __len__(self) -> int:
         return len(self.kinds)
@@ -54,13 +53,6 @@ class Arms:
         for size in np.unique(self.sizes):
             kinds = np.flatnonzero(self.sizes == size)
             yield kinds, self.transitions[kinds, :, :size, :size], self.rewards[kinds, :, :size]
-
-    def once(self, key: Hashable, compute: Callable[[], Result]) -> Result:
-        """Keep a result that depends on the arms alone, for later runs."""
-        if key not in self._results:
-            self._results[key] = compute()
-        result: Result = self._results[key]
-        return result
 
     def _place(self, kind: int, action: int, state: int) -> str:
         state_name = self._state_names[kind][state] if self._state_names else state

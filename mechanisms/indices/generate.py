@@ -4,7 +4,7 @@ from typing import Literal, get_args
 
 import numpy as np
 
-from coordlab.sim import unknown_name
+from coordlab.sim.errors import unknown_name
 
 from .arms import Arms, check_room
 

@@ -8,7 +8,8 @@ time and transitions leaves a smaller problem of the same kind.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coordlab.sim import InputError, compiled
+from coordlab.sim import InputError
+from coordlab.sim.compiling import compiled
 
 from .checks import Array, Numbers, as_numbers, check_discount, stochastic
 

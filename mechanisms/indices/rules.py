@@ -36,7 +36,7 @@ class Whittle(Lookahead):
     def indices(self, problem: Problem) -> Array:
         arms, discount = problem.arms, problem.index_discount
         key = "whittle", discount, self.method
-        indices, reasons = arms.once(key, lambda: self._compute(arms, discount))
+        indices, reasons = arms.kept.once(key, lambda: self._compute(arms, discount))
         if failed := np.flatnonzero(reasons).tolist():
             others = f" (the first of {len(failed)} such arms)" if len(failed) > 1 else ""
             warn(

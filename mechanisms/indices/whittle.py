@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.sparse import csgraph
 
-from coordlab.sim import InputError, unknown_name
+from coordlab.sim import InputError
+from coordlab.sim.errors import unknown_name
 
 from .bisection import bisect_indices
 from .checks import Array, Numbers, check_discount, checked_arms

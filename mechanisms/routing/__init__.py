@@ -2,22 +2,8 @@
 
 from .advice import ALWAYS, Advice, Condition, Rule, Suggestion
 from .bound import service_time_bound
-from .interface import CompiledRule, RoutingRule, RoutingView
-from .policies import (
-    ALWAYS_KEEP,
-    CENTRAL,
-    GREEDY,
-    KEEP,
-    UNIFORM,
-    WEIGHTED_POLICY,
-    adapt_policy,
-    greedy_policy,
-    mean_reward,
-    normalize,
-    project_policy,
-    pruned_wpl_update,
-    wpl_update,
-)
+from .interface import RoutingRule, RoutingView
+from .policies import KEEP, adapt_policy, wpl_update
 from .rules import (
     Backpressure,
     Central,
@@ -30,16 +16,10 @@ from .rules import (
 
 __all__ = [
     "ALWAYS",
-    "ALWAYS_KEEP",
-    "CENTRAL",
-    "GREEDY",
     "KEEP",
-    "UNIFORM",
-    "WEIGHTED_POLICY",
     "Advice",
     "Backpressure",
     "Central",
-    "CompiledRule",
     "Condition",
     "EstimatingPolicyLearner",
     "Local",
@@ -51,11 +31,6 @@ __all__ = [
     "Suggestion",
     "WeightedPolicyLearner",
     "adapt_policy",
-    "greedy_policy",
-    "mean_reward",
-    "normalize",
-    "project_policy",
-    "pruned_wpl_update",
     "service_time_bound",
     "wpl_update",
 ]

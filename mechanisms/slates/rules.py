@@ -6,7 +6,10 @@ from typing import Any, ClassVar, Literal, Self, cast
 
 import numpy as np
 
-from coordlab.sim import InputError, as_known, load_mechanism, option, unknown_name
+from coordlab.sim import InputError, option
+from coordlab.sim.errors import unknown_name
+from coordlab.sim.registry import load_mechanism
+from coordlab.sim.spelling import as_known
 
 from . import kernels
 from .interface import SlateRule, SlotBandit

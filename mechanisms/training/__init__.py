@@ -6,7 +6,6 @@ from .interface import CoachView, TrainingRule
 from .model import Pool, coordination, growth
 from .rules import (
     UCB,
-    Allocation,
     ApproxGeometric,
     ApproxLinear,
     Optimal,
@@ -21,7 +20,6 @@ from .teams import Search, TeamSearch, is_exhaustive
 __all__ = [
     "HIGHEST_RATE",
     "UCB",
-    "Allocation",
     "ApproxGeometric",
     "ApproxLinear",
     "CoachView",

@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from coordlab.sim import InputError, compiled, uniform_at
+from coordlab.sim import InputError
+from coordlab.sim.compiling import compiled, uniform_at
 
 from .model import Array, Numbers, Pool
 from .splitting import spend

@@ -168,7 +168,7 @@ def _computing_time(lab: Lab) -> Iterator[Claim]:
     ):
         logs = []
         for part in (4, 1):
-            sizes = {"patients": 100, "horizon": 40} | {
+            sizes: dict[str, Any] = {"patients": 100, "horizon": 40} | {
                 at: size // part for at, size in ward.items()
             }
             name = f"time-{sizes[key]}-{key}"

@@ -46,7 +46,7 @@ def verdict_of(checks: Sequence[Check]) -> str:
     return CONTRADICTED if fails else INCONCLUSIVE
 
 
-def above(what: str, first: ArrayLike, second: ArrayLike, by: float = 0.0) -> Check:
+def above(what: str, first: ArrayLike, second: ArrayLike, *, by: float = 0.0) -> Check:
     """On the same worlds, the first is higher, and by more than `by`."""
     found = paired_difference(first, np.broadcast_to(second, np.shape(first)))
     return _of_mean(

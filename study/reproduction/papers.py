@@ -8,11 +8,13 @@ from typing import Any
 
 import pandas as pd
 
-from coordlab.sim import InputError, as_known, unknown_name
+from coordlab.sim import InputError
+from coordlab.sim.errors import unknown_name
+from coordlab.sim.spelling import as_known
 
 from ..export import write_csv
 from ..folder import claimed_folder
-from ..runner import same_workers
+from ..staffing import same_workers
 from .checks import verdict_of
 from .lab import Lab
 
@@ -36,7 +38,8 @@ def reproduce(
     papers = {entry.name: entry for entry in entry_points(group="coordlab.papers")}
     if paper is not None and (paper := as_known(paper, papers)) not in papers:
         raise unknown_name("paper", paper, sorted(papers))
-    if data is not None and not (data := Path(data).expanduser().resolve()).is_dir():
+    ratings = None if data is None else Path(data).expanduser().resolve()
+    if ratings and not ratings.is_dir():
         raise InputError(f"{data} is no folder; give --data the one that holds the ratings")
     folder = Path(out or "results/reproduce" + "-quick" * quick).expanduser()
     rows: list[list[Any]] = []
@@ -47,7 +50,7 @@ def reproduce(
             write_csv(folder / _FILE, [COLUMNS, *others])
             if progress:
                 print(f"reproducing {name}", file=sys.stderr)
-            lab = Lab(folder / name, quick, data, progress=progress)
+            lab = Lab(folder / name, quick, ratings, progress=progress)
             lab.folder.mkdir(exist_ok=True)
             own = [
                 [

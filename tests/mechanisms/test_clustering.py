@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 from coordlab.mechanisms.clustering import (
     ClusterView,
     FixedSmall,
-    NeighborCluster,
     TightSelfOrganization,
     balance_suggestions,
     fixed_clusters,
     interaction_gains,
 )
+from coordlab.mechanisms.clustering.advising import NeighborCluster
 from coordlab.mechanisms.routing import ALWAYS, Condition, Rule, Suggestion
 
 PATH = {0: [1], 1: [0, 2], 2: [1, 3], 3: [2]}

@@ -11,6 +11,7 @@ from mdptoolbox.mdp import FiniteHorizon
 
 from coordlab.mechanisms import auctions
 from coordlab.mechanisms.auctions import Condition, Resource, WardDescription
+from coordlab.mechanisms.auctions.learning import learn_chances
 
 HEALTHY, SICK, CRITICAL = range(3)
 
@@ -143,7 +144,7 @@ def test_learned_chances_are_the_share_of_bids_that_win():
     moves = np.array([np.eye(3)] * 2 + [[[1, 0, 0]] * 3] * 2)
     description = WardDescription([Resource("bed")], [Condition("flu", {0: ()}, moves=moves)])
     case = description.draw(np.random.default_rng(0), 4, 9)
-    chances = auctions.learn_chances(lambda: case, 2, 50, np.random.default_rng(0))
+    chances = learn_chances(lambda: case, 2, 50, np.random.default_rng(0))
     assert chances[0, SICK, 0] == pytest.approx(0.4, abs=0.001)
 
 

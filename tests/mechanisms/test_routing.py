@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from coordlab.mechanisms import routing
-from coordlab.sim import pick
+from coordlab.mechanisms.routing import policies
+from coordlab.sim.compiling import pick
 
 ALL = np.ones(3, bool)
 
@@ -16,7 +17,7 @@ def test_projection_meets_the_optimality_conditions(values, floor):
     start = np.array(values)
     shift = brentq(lambda by: np.maximum(start - by, floor).sum() - 1, -10, 10, xtol=1e-13)
     projected = start.copy()
-    routing.project_policy(projected, floor)
+    policies.project_policy(projected, floor)
     assert projected == pytest.approx(np.maximum(start - shift, floor), abs=1e-9)
 
 
@@ -29,7 +30,7 @@ def test_one_step_of_the_weighted_policy_learner_by_hand():
 
 def test_a_pruned_step_moves_only_among_the_legal_actions():
     policy, legal = np.array([0.6, 0.2, 0.2]), np.array([False, True, True])
-    routing.pruned_wpl_update(policy, np.array([0.0, -10, -30]), legal, 0.01, 0.01, np.empty(6))
+    policies.pruned_wpl_update(policy, np.array([0.0, -10, -30]), legal, 0.01, 0.01, np.empty(6))
     assert policy == pytest.approx([0.6, 0.4 * 0.55, 0.4 * 0.45])
 
 
@@ -47,7 +48,7 @@ def test_a_policy_with_nothing_left_takes_any_legal_action():
 
 def test_greedy_shares_ties_and_exploration():
     policy = np.empty(3)
-    routing.greedy_policy(policy, np.array([-5.0, -9, -5]), ALL, 0.3)
+    policies.greedy_policy(policy, np.array([-5.0, -9, -5]), ALL, 0.3)
     assert policy == pytest.approx([0.45, 0.1, 0.45])
 
 

@@ -12,11 +12,11 @@ from coordlab.sim import (
     InputError,
     InputWarning,
     load_topology,
-    read_arrays,
     read_graph,
     read_ratings,
     read_table,
 )
+from coordlab.sim.files import read_arrays
 
 ROWS = [["node", "rate"], ["a", 1234]]
 

@@ -14,15 +14,9 @@ from saving import ENCODINGS, graph_texts, packings, parquet, saved_tables, work
 
 from coordlab.mechanisms.auctions import read_ward
 from coordlab.mechanisms.indices import estimate_arms, read_arms
-from coordlab.sim import (
-    InputError,
-    collecting_warnings,
-    load_topology,
-    read_item_names,
-    read_ratings,
-    read_table,
-    read_workload,
-)
+from coordlab.sim import InputError, load_topology, read_item_names, read_ratings, read_table
+from coordlab.sim.errors import collecting_warnings
+from coordlab.sim.files import read_workload
 from coordlab.study.study_files import read_study
 
 NAMES = ["007", "7", "NA", "Zürich", "New York", "a,b", "1.0", "null", "x;y", "São-Paulo"]

@@ -18,7 +18,8 @@ from coordlab.sim import InputError, limits, load_topology, read_table
 UNDER_CAPS = """
 import json, resource, sys
 import openpyxl, pyarrow.compute, pyarrow.csv, pyarrow.parquet
-from coordlab.sim import InputError, scenario_entries
+from coordlab.sim import InputError
+from coordlab.sim.registry import scenario_entries
 from coordlab.study import run
 
 [entry.load() for entry in scenario_entries().values()]

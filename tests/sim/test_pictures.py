@@ -8,8 +8,9 @@ from hostile import Rumour
 from hypothesis import given
 from hypothesis import strategies as st
 
-from coordlab.sim import Agent, Camera, InputError, Portrait, Replay, Simulation
-from coordlab.sim.pictures.camera import MOST_FRAMES
+from coordlab.sim import Agent, InputError, Portrait, Simulation
+from coordlab.sim.pictures.camera import MOST_FRAMES, Camera
+from coordlab.sim.pictures.replay import Replay
 from coordlab.study.plan import find_scenario
 
 

@@ -1,6 +1,7 @@
 import pytest
 
-from coordlab.sim import InputError, load_mechanism, split_options
+from coordlab.sim import InputError
+from coordlab.sim.registry import load_mechanism, split_options
 
 RULE = """
 from coordlab.mechanisms.routing import RoutingRule

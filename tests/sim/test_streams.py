@@ -4,7 +4,9 @@ import networkx as nx
 import numpy as np
 from scipy import stats
 
-from coordlab.sim import Agent, LoadPhase, Seed, Simulation, Streams, poisson_arrivals, uniform_at
+from coordlab.sim import Agent, LoadPhase, Seed, Simulation, Streams
+from coordlab.sim.arrivals import poisson_arrivals
+from coordlab.sim.compiling import uniform_at
 
 
 def test_a_stream_does_not_depend_on_other_draws_or_agents():

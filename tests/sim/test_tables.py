@@ -2,7 +2,8 @@ import gzip
 
 import pytest
 
-from coordlab.sim import InputError, read_table, read_workload
+from coordlab.sim import InputError, read_table
+from coordlab.sim.files import read_workload
 
 CLEAN = "node,rate\n007,0.5\nNA,2\nZürich,1.25\n"
 

@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 from coordlab.scenarios.tasks import Tasks
-from coordlab.sim import InputError, InputWarning, collecting_warnings, load_topology
+from coordlab.sim import InputError, InputWarning, load_topology
+from coordlab.sim.errors import collecting_warnings
 
 
 def latencies(graph):

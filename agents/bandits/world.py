@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from coordlab.mechanisms.indices import Outline, Problem, fits, joint_optimum, relax
+from coordlab.mechanisms.indices import Outline, Problem, joint_optimum, relax
+from coordlab.mechanisms.indices.joint import fits
 from coordlab.sim import Seed, Streams
+from coordlab.sim.sharing import Kept
 
 
 @dataclass
@@ -16,7 +18,7 @@ class BanditWorld:
     source: Problem | Callable[[np.random.Generator], Problem]
     outline: Outline
     exact_limit: int
-    _yardsticks: dict[Seed | None, dict[str, float | None]] = field(default_factory=dict)
+    _kept: Kept = field(default_factory=Kept)
 
     @property
     def is_small(self) -> bool:
@@ -29,8 +31,9 @@ class BanditWorld:
 
     def yardsticks(self, seed: Seed, problem: Problem) -> dict[str, float | None]:
         """The bound, and the optimum of a small problem. They are kept for the other mechanisms."""
-        key = None if problem is self.source else seed
-        if key not in self._yardsticks:
+
+        def compute() -> dict[str, float | None]:
             optimum = joint_optimum(problem).value if self.is_small else None
-            self._yardsticks[key] = {"bound": relax(problem).bound, "optimum": optimum}
-        return self._yardsticks[key]
+            return {"bound": relax(problem).bound, "optimum": optimum}
+
+        return self._kept.once(None if problem is self.source else seed, compute)

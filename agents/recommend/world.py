@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from coordlab.mechanisms import slates
 from coordlab.mechanisms.slates import Population
+from coordlab.mechanisms.slates.offline import EFFORT
 
 
 class Turnover(NamedTuple):
@@ -42,7 +43,7 @@ def offline_values(
     shares, exact = [], True
     for change in range(len(weights)):
         offered = likes[:, np.sort(turnover.on_offer(change))] if turnover else likes
-        best = slates.offline_optimum(offered, slate, 2 * slates.EFFORT // (len(weights) + 1))
+        best = slates.offline_optimum(offered, slate, 2 * EFFORT // (len(weights) + 1))
         simple = slates.offline_independent(offered, slate), slates.offline_greedy(offered, slate)
         shares.append([cover.share for cover in (*simple, best)])
         exact &= best.exact

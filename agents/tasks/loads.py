@@ -9,22 +9,12 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from coordlab.sim import (
-    InputError,
-    Seed,
-    Streams,
-    Table,
-    as_known,
-    grid_shape,
-    is_file,
-    is_workload,
-    name_hint,
-    node_name,
-    nodes_by_name,
-    read_table,
-    read_workload,
-    warn,
-)
+from coordlab.sim import InputError, Seed, Streams, Table, is_workload, read_table, warn
+from coordlab.sim.errors import name_hint
+from coordlab.sim.files import is_file, read_workload
+from coordlab.sim.generators import grid_shape
+from coordlab.sim.nodes import node_name, nodes_by_name
+from coordlab.sim.spelling import as_known
 
 Vector = NDArray[np.float64]
 

@@ -13,7 +13,7 @@ from coordlab.mechanisms.clustering import interaction_gains
 from coordlab.mechanisms.routing import Advice, RoutingRule, RoutingView
 from coordlab.sim import Agent, IllegalDecision, Message, Node, Portrait
 
-from ..supervision import Guidance
+from ..supervision.messages import Guidance
 from . import decisions, queues
 from .advice import write_advice
 from .decisions import ESTIMATE, QUEUE, REWARDS, WEIGHTS

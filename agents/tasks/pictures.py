@@ -6,7 +6,7 @@ from .monitor import Checkpoint
 from .simulation import TaskSimulation
 
 
-def picture_tasks(sim: TaskSimulation) -> Snapshot:
+def final_snapshot(sim: TaskSimulation) -> Snapshot:
     """Load, flows and clusters in the last tenth of a run, or in all of one that stopped early."""
     checkpoints, end = sim.monitor.checkpoints, sim.monitor.checkpoint()
     start: Checkpoint = checkpoints[0.0]

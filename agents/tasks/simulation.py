@@ -3,8 +3,9 @@
 from coordlab.mechanisms.clustering import Organization
 from coordlab.mechanisms.routing import RoutingRule
 from coordlab.sim import Engine, InputError, Message, Node, Seed, Simulation
+from coordlab.sim.engines import check_engine, chosen_engine
 
-from ..supervision import Hierarchy
+from ..supervision.hierarchy import Hierarchy
 from . import decisions, queues
 from .engines import CompiledEngine, EventEngine
 from .learner import Finished, Learner, Task
@@ -27,8 +28,7 @@ def routing_rule(mechanism: RoutingRule | Organization, engine: Engine) -> Routi
     if rule.feedback not in ("scenario", *_FEEDBACK_CODES):
         kinds = ", ".join(_FEEDBACK_CODES)
         raise InputError(f"the feedback of mechanism {rule.name} must be scenario, {kinds}")
-    if engine == "compiled" and rule.compiled_form() is None:
-        raise InputError(f"mechanism {rule.name} is plain Python; set engine=events or engine=auto")
+    check_engine(engine, rule, rule.compiled_form() is not None)
     return rule
 
 
@@ -92,8 +92,7 @@ class TaskSimulation(Simulation):
 
     def _start_engine(self) -> None:
         arrivals, rule = self.world.arrivals(self.streams), self.rule.compiled_form()
-        if self.engine == "auto":
-            self.engine = "events" if rule is None or self.recorder.tracing else "compiled"
+        self.engine = chosen_engine(self.engine, rule is not None, self.recorder.tracing)
         if self.engine == "compiled" and rule is not None:
             CompiledEngine(self, arrivals, rule)
         else:

@@ -6,7 +6,8 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from coordlab.sim import Arrivals, InputError, Table, nodes_by_name, read_table, warn
+from coordlab.sim import Arrivals, InputError, Table, read_table, warn
+from coordlab.sim.nodes import nodes_by_name
 
 from .loads import node_numbers
 

@@ -1,9 +1,8 @@
 """Task allocation: learners that keep or pass tasks, and the world that they work in."""
 
-from .learner import Learner
 from .loads import read_load, read_speeds, warn_of_overload
-from .measures import CURVES, METRICS, measure_tasks
-from .pictures import picture_tasks
+from .measures import CURVES, METRICS, measure
+from .pictures import final_snapshot
 from .simulation import TaskSimulation, routing_rule
 from .traces import fit_trace, trace_arrivals
 from .world import Learning, TaskWorld
@@ -11,13 +10,12 @@ from .world import Learning, TaskWorld
 __all__ = [
     "CURVES",
     "METRICS",
-    "Learner",
     "Learning",
     "TaskSimulation",
     "TaskWorld",
+    "final_snapshot",
     "fit_trace",
-    "measure_tasks",
-    "picture_tasks",
+    "measure",
     "read_load",
     "read_speeds",
     "routing_rule",

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from coordlab.sim import compiled
+from coordlab.sim.compiling import compiled
 
 from .state import Records
 

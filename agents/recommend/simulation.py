@@ -7,7 +7,8 @@ import networkx as nx
 import numpy as np
 
 from coordlab.mechanisms.slates import SlateRule
-from coordlab.sim import Engine, InputError, Seed, Simulation, Snapshot
+from coordlab.sim import Engine, Seed, Simulation, Snapshot
+from coordlab.sim.engines import check_engine, chosen_engine
 
 from .people import AUDIENCE, RECOMMENDER, Consumer, Recommender
 from .pictures import Audience
@@ -39,8 +40,7 @@ class RecommendSimulation(Simulation):
         self.world, self.rule, self.engine = world, rule, engine
         items, steps = len(world.population.items), world.steps
         rule.start(items, world.slate, steps, self.streams.key("rule"))
-        if engine == "compiled" and rule.compiled_form() is None:
-            raise InputError(f"mechanism {rule.name} is plain Python; set engine=events or auto")
+        check_engine(engine, rule, rule.compiled_form() is not None)
         self.recommender = Recommender(self, RECOMMENDER)
         self.consumers: dict[int, Consumer] = {}
         shown = np.zeros((world.slate, items), np.int64)
@@ -84,8 +84,7 @@ class RecommendSimulation(Simulation):
 
     def _start_engine(self) -> None:
         compiled = self.rule.compiled_form()
-        if self.engine == "auto":
-            self.engine = "events" if compiled is None or self.recorder.tracing else "compiled"
+        self.engine = chosen_engine(self.engine, compiled is not None, self.recorder.tracing)
         if self.engine == "compiled" and compiled:
             self._compiled, self.env.inner_loop = compiled, self
         else:

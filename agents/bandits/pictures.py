@@ -34,13 +34,13 @@ def picture_arms(scheduler: Scheduler) -> Snapshot:
     )
 
 
-def view_bandits(scheduler: Scheduler) -> dict[str, View]:
+def views(scheduler: Scheduler) -> dict[str, View]:
     arms, names = scheduler.problem.arms, _names(scheduler)
     states, served = np.array(scheduler.diary).transpose(1, 2, 0)
     levels = [f"state {at}" for at in range(arms.sizes.max())]
     events = [(arm, period, 1, 0) for arm, period in np.argwhere(served).tolist()]
     caption = _share_drawn(len(names), len(arms))
-    views: dict[str, View] = {
+    found: dict[str, View] = {
         "served": Timeline(names, states.tolist(), levels, events, ["served"], _STATE, caption)
     }
     if scheduler.rule.has_table and (table := scheduler.rule.table(scheduler.problem)).any():
@@ -49,8 +49,8 @@ def view_bandits(scheduler: Scheduler) -> dict[str, View]:
             for name, kind in zip(names[:_CURVES_DRAWN], arms.kinds, strict=False)
         ]
         places, caption = [*range(len(levels))], _share_drawn(len(lines), len(arms))
-        views["indices"] = Lines([*places], lines, _STATE, "index (points)", caption)
-    return views
+        found["indices"] = Lines([*places], lines, _STATE, "index (points)", caption)
+    return found
 
 
 def _names(scheduler: Scheduler) -> list[str]:

@@ -9,7 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coordlab.mechanisms.routing import service_time_bound
-from coordlab.sim import Arrivals, FaultPlan, LoadPhase, Streams, limits, poisson_arrivals
+from coordlab.sim import Arrivals, LoadPhase, Streams, limits
+from coordlab.sim.arrivals import poisson_arrivals
+from coordlab.sim.fault_options import FaultPlan
 
 from . import state as layout
 from .queues import NONE

@@ -15,7 +15,7 @@ METRICS = (
 CURVES = (Metric("reward", "discounted points so far", "higher"),)
 
 
-def measure_bandits(sim: BanditSimulation) -> dict[str, float | None]:
+def measure(sim: BanditSimulation) -> dict[str, float | None]:
     scheduler = sim.scheduler
     known = sim.world.yardsticks(sim.streams.seed, scheduler.problem)
     value = scheduler.rule.exact_value(scheduler.problem) if sim.world.is_small else None

@@ -5,7 +5,7 @@ Both engines call these functions, in the same order.
 
 from typing import Any
 
-from coordlab.sim import compiled
+from coordlab.sim.compiling import compiled
 
 from .state import Records, State
 

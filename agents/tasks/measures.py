@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from coordlab.sim import Arrivals, Metric
 
-from ..supervision import NEGOTIATION, SUPERVISION
+from ..supervision.messages import NEGOTIATION, SUPERVISION
 from .learner import FEEDBACK, ROUTING
 from .simulation import TaskSimulation
 
@@ -43,7 +43,7 @@ CURVES = (
 )
 
 
-def measure_tasks(sim: TaskSimulation) -> dict[str, float | None]:
+def measure(sim: TaskSimulation) -> dict[str, float | None]:
     monitor = sim.monitor
     totals, diverged = monitor.totals(), has_diverged(sim)
     values: dict[str, float | None] = dict.fromkeys(metric.name for metric in METRICS)

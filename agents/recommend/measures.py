@@ -26,7 +26,7 @@ METRICS = (
 CURVES = (Metric("satisfied", _SHARE, "higher"),)
 
 
-def measure_recommend(sim: RecommendSimulation) -> dict[str, float | None]:
+def measure(sim: RecommendSimulation) -> dict[str, float | None]:
     offline, steps, total = sim.world.offline, sim.world.steps, int(sim.tally.counts[SATISFIED])
     return {
         "satisfied": total / steps,

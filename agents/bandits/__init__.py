@@ -1,8 +1,8 @@
 """A scheduler that serves restless arms, and the worlds that it works in."""
 
-from .measures import CURVES, METRICS, measure_bandits
-from .pictures import view_bandits
-from .scheduler import Scheduler, periods_to_simulate
+from .measures import CURVES, METRICS, measure
+from .pictures import views
+from .scheduler import periods_to_simulate
 from .simulation import BanditSimulation
 from .world import BanditWorld
 
@@ -11,8 +11,7 @@ __all__ = [
     "METRICS",
     "BanditSimulation",
     "BanditWorld",
-    "Scheduler",
-    "measure_bandits",
+    "measure",
     "periods_to_simulate",
-    "view_bandits",
+    "views",
 ]

@@ -1,0 +1,63 @@
+"""Which places a study's runs go to: this process, local workers, or an executor."""
+
+import contextlib
+from collections.abc import Iterator
+from concurrent.futures import Executor
+from contextvars import ContextVar
+
+import loky
+
+from coordlab.sim import InputError
+
+from .parcels import Packer
+from .plan import Plan, whole_number
+from .workers import Place, Seat, Worker, dask_executor
+
+_kept_workers: ContextVar[list[Place] | None] = ContextVar("kept_workers", default=None)
+
+
+@contextlib.contextmanager
+def same_workers(jobs: int | None) -> Iterator[None]:
+    """The studies inside share their processes, each of which takes seconds to start."""
+    count = loky.cpu_count() if jobs is None else whole_number("jobs", jobs, least=1)
+    packer = Packer(with_modules=False)
+    places: list[Place] = [Worker(packer) for _ in range(count)] if count > 1 else [Place()]
+    token = _kept_workers.set(places)
+    try:
+        yield
+    finally:
+        _kept_workers.reset(token)
+        for place in places:
+            place.close()
+
+
+def places_for(
+    stack: contextlib.ExitStack,
+    plan: Plan,
+    executor: Executor | str | None,
+    jobs: int | None,
+    isolate: bool,
+) -> list[Place]:
+    """A worker's process starts only when it gets its first batch."""
+    packer, threads = Packer(with_modules=executor is not None), loky.cpu_count()
+    if isinstance(executor, str):
+        executor, threads = stack.enter_context(dask_executor(executor))
+    places: list[Place] = [Place()]
+    if executor is not None:
+        places = [Seat(executor, packer) for _ in range(jobs or 2 * threads)]
+    elif (kept := _kept_workers.get()) is not None:
+        return kept
+    elif (jobs or threads) > 1 or (isolate and _can_travel(plan, packer)):
+        places = [Worker(packer) for _ in range(min(jobs or threads, len(plan.cells) * plan.reps))]
+    for place in places:
+        stack.callback(place.close)
+    return places
+
+
+def _can_travel(plan: Plan, packer: Packer) -> bool:
+    try:
+        return all(
+            packer.pack(cell.scenario) and packer.pack(cell.mechanism) for cell in plan.cells
+        )
+    except InputError:
+        return False
