@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 PACKAGES = sim mechanisms agents study scenarios
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench editor
 
 demo: $(VENV)/.installed
 	$(BIN)/coordlab run tasks -m local -m wpl -m fixed-small -m self-org
@@ -21,6 +21,10 @@ lint: $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed-bench
 	for script in benchmarks/[a-z]*.py; do echo "== $$script"; $(BIN)/python $$script || exit; done
+
+editor: $(VENV)/.installed-lint
+	mkdir -p $(VENV)/namespace/coordlab
+	for package in $(PACKAGES); do ln -sfn "$$PWD/$$package" $(VENV)/namespace/coordlab/; done
 
 $(VENV)/.installed: setup.cfg | $(BIN)/python
 	$(BIN)/python -m pip install -q -e .

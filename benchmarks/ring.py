@@ -1,11 +1,14 @@
-"""Messages round a ring of 1,000 agents: coordlab's kernel beside plain SimPy.
+"""Messages round a ring of 1,000 agents: coordlab's kernel beside plain SimPy and plain Mesa.
 
-The peer is the usual SimPy idiom, a Store per agent and a process per message. Both sides must
-deliver the same number of messages to every agent. Each time is the best of five, taken in turn.
+SimPy has a Store per agent and a process per message. Mesa steps all agents together, which takes
+equal latencies, and only counts its messages. Both sides must deliver the same number to every
+agent. Each time is the best of five, taken in turn. Nothing is compiled.
 """
 
 import time
+from typing import Any
 
+import mesa
 import networkx as nx
 import numpy as np
 import simpy
@@ -64,17 +67,41 @@ def with_simpy(latencies: list[float], tokens: int, until: float) -> tuple[float
     return time.perf_counter() - start, received
 
 
-def compare(title: str, latencies: list[float], tokens: int, until: float) -> None:
+class Stepper(mesa.Agent):
+    received = inbox = incoming = 0
+
+    def step(self) -> None:
+        self.received += self.inbox
+        self.successor.incoming += self.inbox
+
+    def advance(self) -> None:
+        self.inbox, self.incoming = self.incoming, 0
+
+
+def with_mesa(latencies: list[float], tokens: int, until: float) -> tuple[float, list[int]]:
+    model = mesa.Model(rng=0)
+    steppers = [Stepper(model) for _ in latencies]
+    for node, stepper in enumerate(steppers):
+        stepper.successor = steppers[(node + 1) % AGENTS]
+    for stepper in steppers[:tokens]:
+        stepper.successor.inbox = 1
+    start = time.perf_counter()
+    for _ in range(1, int(until)):
+        model.agents.do("step").do("advance")
+    return time.perf_counter() - start, [stepper.received for stepper in steppers]
+
+
+def compare(peer: str, title: str, *world: Any) -> None:
     ours, theirs = [], []
     for _ in range(REPEATS):
-        seconds, received = with_coordlab(latencies, tokens, until)
-        peer_seconds, peer_received = with_simpy(latencies, tokens, until)
+        seconds, received = with_coordlab(*world)
+        peer_seconds, peer_received = {"SimPy": with_simpy, "Mesa": with_mesa}[peer](*world)
         if received != peer_received:
             raise SystemExit(f"{title}: the two sides delivered different messages")
         ours.append(seconds / sum(received))
         theirs.append(peer_seconds / sum(received))
     print(
-        f"{title}: coordlab {min(ours) * 1e6:.2f} us, SimPy {min(theirs) * 1e6:.2f} us "
+        f"{title}: coordlab {min(ours) * 1e6:.2f} us, {peer} {min(theirs) * 1e6:.2f} us "
         f"a message; {min(theirs) / min(ours):.1f} times as fast"
     )
 
@@ -82,6 +109,8 @@ def compare(title: str, latencies: list[float], tokens: int, until: float) -> No
 if __name__ == "__main__":
     equal = [1.0] * AGENTS
     unequal = np.random.default_rng(0).uniform(0.5, 1.5, AGENTS).tolist()
-    compare("1,000 messages under way, equal latencies", equal, AGENTS, 500)
-    compare("1,000 messages under way, unequal latencies", unequal, AGENTS, 500)
-    compare("one message under way", equal, 1, 500_000)
+    compare("SimPy", "1,000 messages under way, equal latencies", equal, AGENTS, 300)
+    compare("SimPy", "1,000 messages under way, unequal latencies", unequal, AGENTS, 300)
+    compare("SimPy", "one message under way", equal, 1, 300_000)
+    compare("Mesa", "1,000 messages under way", equal, AGENTS, 300)
+    compare("Mesa", "10 messages under way", equal, 10, 3000)

@@ -22,7 +22,8 @@ def experiment() -> Results:
 
 
 if __name__ == "__main__":
-    Tasks(horizon=1).simulate("wpl")
+    first, _ = timed(Tasks(horizon=1).simulate, "wpl")
+    print(f"compiling, or loading the cache: {first:.1f} s")
     Tasks(horizon=1, engine="events").simulate("wpl")
     sample, sim = timed(Tasks(**GRID, load="side", horizon=500, engine="events").simulate, "wpl")
     seconds, results = timed(experiment)

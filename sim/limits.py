@@ -48,6 +48,8 @@ LINKS = Limit("COORDLAB_MAX_LINKS", 5_000_000, "links")
 ARRAY_BYTES = Limit("COORDLAB_MAX_ARRAY_BYTES", 2_000_000_000, "bytes")
 PERIODS = Limit("COORDLAB_MAX_PERIODS", 1_000_000, "periods")
 EXACT = Limit("COORDLAB_MAX_EXACT", 20_000_000, "state-action pairs")
+PROGRESS = Limit("COORDLAB_MAX_PROGRESS", 5000, "states of progress")
+TEAMS = Limit("COORDLAB_MAX_TEAMS", 2_000_000, "teams")
 POINTS = Limit("COORDLAB_MAX_POINTS", 100_000, "points")
 RUNS = Limit("COORDLAB_MAX_RUNS", 10_000_000, "runs")
 

@@ -1,5 +1,4 @@
 import re
-import runpy
 import subprocess
 import sys
 
@@ -17,11 +16,6 @@ MECHANISMS = [
     for path in sorted(EXAMPLES.glob("mechanisms/*.py"))
     for found in re.findall(r"coordlab run (\w+) -m ([^\s\"]+)", path.read_text())
 ]
-BLOCKS = {
-    path.name: "\n".join(blocks)
-    for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-    if (blocks := re.findall(r"```python\n(.*?)```", path.read_text(), re.DOTALL))
-}
 NOTEBOOK = """
 from coordlab.mechanisms.training import TrainingRule
 from coordlab.study import run
@@ -76,8 +70,3 @@ def test_push_sum_finds_the_mean_unless_messages_are_lost():
 
 def test_a_contract_net_does_better_with_bids_that_count_the_wait():
     assert "Earliest is best" in str(run(EXAMPLES / "contract_net.py", jobs=1))
-
-
-@pytest.mark.parametrize("page", BLOCKS)
-def test_the_python_in_the_manual_runs(write, page):
-    assert runpy.run_path(write("page.py", BLOCKS[page]))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coordlab.sim import InputError
+from coordlab.sim import limits
 
 from .allocation import NOTHING, Array, Numbers
 
@@ -16,8 +16,6 @@ UNTREATED, UNDERWAY, FINISHING, TREATED = range(4)
 
 # For each resource on the pathway, those that must come before it.
 Pathway = Mapping[int, Collection[int]]
-
-_MOST_STATES = 5000
 
 
 class Ward(NamedTuple):
@@ -71,11 +69,8 @@ def _explore(
         if progress not in numbers:
             numbers[progress] = len(found)
             found.append(progress)
-        if len(found) > _MOST_STATES:
-            raise InputError(
-                f"a pathway of {len(pathway)} steps has over {_MOST_STATES:,} states of progress; "
-                "put more of its steps in order, or shorten the durations"
-            )
+            what = f"a pathway of {len(pathway)} steps has at least"
+            limits.PROGRESS.check(len(found), what, "order its steps, shorten the durations")
         return numbers[progress]
 
     graph = []

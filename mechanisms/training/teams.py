@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from coordlab.sim import InputError
+from coordlab.sim import limits
 from coordlab.sim.compiling import compiled, uniform_at
 
 from .model import Array, Numbers, Pool
@@ -15,7 +15,7 @@ from .splitting import spend
 
 Search = Literal["auto", "exhaustive", "annealing"]
 
-_LISTED_BY_DEFAULT, _MOST_LISTED = 20_000, 2_000_000
+_LISTED_BY_DEFAULT = 20_000
 _STEPS_PER_SWAP = 20
 _RESTARTS = 12
 
@@ -35,8 +35,8 @@ class Objective(NamedTuple):
 
 def is_exhaustive(agents: int, team_size: int, search: Search = "auto") -> bool:
     teams = math.comb(agents, team_size)
-    if search == "exhaustive" and teams > _MOST_LISTED:
-        raise InputError(f"there are over {_MOST_LISTED:,} teams to list; set search=annealing")
+    if search == "exhaustive":
+        limits.TEAMS.check(teams, "the search would list", "set search=annealing")
     return search == "exhaustive" or (search == "auto" and teams <= _LISTED_BY_DEFAULT)
 
 

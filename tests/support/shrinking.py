@@ -1,0 +1,36 @@
+"""Studies cut down to a size that tests can afford. They take the same path through the code."""
+
+from dataclasses import replace
+
+from coordlab.study import outcome, report, runner, staffing
+from coordlab.study.plan import find_scenario, with_known_keys
+from coordlab.study.request import Request
+from coordlab.study.workers import Place
+
+MOST = {
+    "tasks": {"horizon": 600},
+    "recommend": {"steps": 10_000},
+    "hospital": {"horizon": 6, "price_steps": 3},
+    "clinic": {"months": 3, "memory": 4},
+    "team": {"instances": 20},
+}
+
+
+def shrink(monkeypatch, pictures=False):
+    """Two replications of a short world, in this process, and without a report."""
+    plan = Request.plan
+
+    def small_plan(request):
+        cls, own = find_scenario(request.scenario)
+        most = {key: at for key, at in MOST.get(cls.name, {}).items() if key not in request.sweep}
+        parameters = own | with_known_keys(request.parameters, cls) | most
+        return plan(replace(request, reps=2, parameters=parameters))
+
+    def places_for(stack, plan, executor, *rest):
+        return staffing.places_for(stack, plan, executor, *rest) if executor else [Place()]
+
+    monkeypatch.setattr(Request, "plan", small_plan)
+    monkeypatch.setattr(runner, "places_for", places_for)
+    monkeypatch.setattr(report, "write_report", lambda *_: None)
+    if not pictures:
+        monkeypatch.setattr(outcome, "Camera", lambda _: None)
