@@ -59,7 +59,7 @@ if __name__ == "__main__":
             if ours[2] != theirs[2]:
                 raise SystemExit(f"{form}: the two sides read different weights")
             print(
-                f"{form}: {theirs[0] / ours[0]:.1f} times as fast as networkx; a million links take "
-                f"{more[0]:.0f} s and {more[1]:.0f} MB, {more[0] / ours[0]:.1f} and "
+                f"{form}: {theirs[0] / ours[0]:.1f} times as fast as networkx; a million links "
+                f"take {more[0]:.0f} s and {more[1]:.0f} MB, {more[0] / ours[0]:.1f} and "
                 f"{more[1] / ours[1]:.1f} times what a tenth do"
             )

@@ -13,7 +13,11 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 COUNT_FRAMES = """() => new Promise((done) => {
     let frames = 0;
     const start = performance.now();
-    const count = (now) => now - start < 5000 ? (frames++, requestAnimationFrame(count)) : done(frames / 5);
+    const count = (now) => {
+        if (now - start > 5000) return done(frames / 5);
+        frames += 1;
+        requestAnimationFrame(count);
+    };
     requestAnimationFrame(count);
 })"""
 

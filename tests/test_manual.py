@@ -46,7 +46,12 @@ def small(folder, monkeypatch):
     with contextlib.ExitStack() as stack:
 
         def cluster(**_):
-            options = {"processes": False, "dashboard_address": None, "host": "127.0.0.1"}
+            options = {
+                "processes": False,
+                "protocol": "tcp",
+                "dashboard_address": None,
+                "host": "127.0.0.1",
+            }
             local = stack.enter_context(LocalCluster(1, threads_per_worker=1, **options))
             stand_in = SimpleNamespace(
                 scheduler_address=local.scheduler_address, scale=lambda jobs: 0

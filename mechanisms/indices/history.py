@@ -7,13 +7,16 @@ from the others, and what no arm ever did is equally likely to lead anywhere.
 """
 
 import re
+import unicodedata
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from coordlab.sim import InputError, Table, read_table, warn
+from coordlab.sim.files.numbers import is_number
 
 from .arms import Arms, check_room
 from .checks import ACTIONS, Array, Numbers
@@ -21,7 +24,10 @@ from .files import ACTION_NAMES, in_order
 
 HISTORY_COLUMNS = ("arm", "period", "state", "action")
 
-_DATE = re.compile(r"\d{4}-\d\d(-\d\d)?")
+_YEAR_FIRST = re.compile(
+    r"(?P<year>\d{4})[-/](?P<month>\d\d?)(?:[-/](?P<day>\d\d?)(?:[ T]00:00(?::00)?)?)?"
+)
+_DOTTED = re.compile(r"(?P<day>\d\d?)\.(?P<month>\d\d?)\.(?P<year>\d{4})")
 _UNDECIDED = -1
 
 
@@ -54,7 +60,8 @@ def estimate_arms(
     check_room(len(names), len(states))
     spellings: dict[str, str] = {}
     for name in states:
-        if (first := spellings.setdefault(name.casefold().rstrip("."), name)) != name:
+        plain = unicodedata.normalize("NFKC", name).casefold().rstrip(".")
+        if (first := spellings.setdefault(plain, name)) != name:
             warn(f"{table.path}: {first!r} and {name!r} count as two states; spell each one way")
     arm, state = (
         np.array(table.look_up(column, {name: at for at, name in enumerate(known)}, column))
@@ -99,13 +106,22 @@ def _steps(table: Table, arm: Numbers, action: Numbers) -> tuple[Numbers, Number
 
 
 def _periods(table: Table) -> Array:
+    """Numbers, or dates with the year first or with dots. 01/02/2024 could mean two days."""
     cells = table.columns["period"]
-    if not all(_DATE.fullmatch(cell) for cell in cells):
+    found = {cell: _YEAR_FIRST.fullmatch(cell) or _DOTTED.fullmatch(cell) for cell in set(cells)}
+    if not all(found.values()):
+        odd = [row for row, cell in enumerate(cells) if not found[cell] and not is_number(cell)]
+        table.refuse(odd, "give as period a number, or a date as YYYY-MM-DD")
         return table.numbers("period")
     try:
-        return np.array(cells, dtype="datetime64[D]").astype(float)
+        days = {
+            cell: date(int(at["year"]), int(at["month"]), int(at["day"] or 1)).toordinal()
+            for cell, at in found.items()
+            if at
+        }
     except ValueError as error:
         raise InputError(f"{table.path}: {error}; write dates as YYYY-MM-DD") from None
+    return np.array([days[cell] for cell in cells], dtype=float)
 
 
 def _state_rewards(rewards: str | Path | Mapping[str, float], states: list[str]) -> Array:

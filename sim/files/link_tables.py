@@ -26,6 +26,7 @@ def read_link_table(name: FileName, content: bytes) -> Listing:
     layout, sheets = name.options.get("layout"), sheets_of(name, content, FILE_BYTES, ROWS)
     sheet, shape = pick_sheet(sheets, [_ENDS], _VALUES)
     listing = Listing(name)
+    sheet = sheet if shape else _without_empty_last_column(sheet)
     if layout == "matrix" or (not shape and not layout and _is_matrix(sheet)):
         _read_matrix(sheet, listing)
         return listing
@@ -51,6 +52,13 @@ def read_link_table(name: FileName, content: bytes) -> Listing:
         for row, (one, other) in enumerate(zip(*ends, strict=True))
     ]
     return listing
+
+
+def _without_empty_last_column(sheet: Sheet) -> Sheet:
+    """A delimiter at the end of every line would make a matrix too wide."""
+    if re.search(rb"(?m)[^,;\t\r\n]\r?$", sheet.content):
+        return sheet
+    return sheet._replace(content=re.sub(rb"(?m)[,;\t]\r?$", b"", sheet.content))
 
 
 def _with_dictionaries(sheet: Sheet) -> Table:
@@ -99,9 +107,12 @@ def _is_matrix(sheet: Sheet) -> bool:
     delimiter, rows, names, named_rows = _matrix_head(sheet)
     entries = [row.cells[named_rows:] for row in rows]
     size = len(names) or usual_width(rows)
-    if size < 2 or not all(not cell or is_number(cell) for row in entries for cell in row):
+    filled = [is_number(cell) for row in entries for cell in row if cell]
+    if named_rows and 2 * sum(filled) > len(filled):
+        return True
+    if size < 2 or not all(filled):
         return False
-    if named_rows or (size > 10 and len(rows) > 10):
+    if size > 10 and len(rows) > 10:
         return True
     if len(rows) != size or any(len(row) != size for row in entries):
         return False

@@ -24,7 +24,13 @@ def decode(name: FileName, content: bytes, declared: str | None = None) -> str:
     chosen = name.options.get("encoding") or _marked(content) or declared
     try:
         text = content.decode(_checked(name, chosen or "utf-8"))
-    except UnicodeError:
+    except UnicodeError as error:
+        if not chosen and _is_mostly_utf8(content):
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise InputError(
+                f"{name}, line {line}: a byte here is not UTF-8, as the rest is; mend it, "
+                "or add #encoding=NAME to the path"
+            ) from None
         is_text = b"\0" not in content and not content.startswith(codecs.BOM_UTF8)
         text = _from_code_page(name, content) if is_text and not chosen else "\0"
     if "\0" in text:
@@ -63,6 +69,11 @@ def _marked(content: bytes) -> str | None:
     if max(even, odd) > min(len(content), 4000) / 8 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content[:1_000_000].decode(errors="replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 4 * text.count("\ufffd")
 
 
 def _from_code_page(name: FileName, content: bytes) -> str:

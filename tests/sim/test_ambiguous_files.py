@@ -8,6 +8,7 @@ import openpyxl
 import pytest
 from saving import workbook, zipped
 
+from coordlab.mechanisms.indices import estimate_arms
 from coordlab.sim import (
     InputError,
     InputWarning,
@@ -16,6 +17,7 @@ from coordlab.sim import (
     read_ratings,
     read_table,
 )
+from coordlab.sim.errors import collecting_warnings
 from coordlab.sim.files import read_arrays
 
 ROWS = [["node", "rate"], ["a", 1234]]
@@ -74,9 +76,10 @@ def test_a_columns_other_cells_settle_its_marks(write, cells, values):
         ("node;rate\na;1,23,4\n", "give a number"),
         ('node,rate,note\na,1,"open\nb,2,\n', "line 2: a quote opens"),
         (workbook(data=[ROWS[0], ["a", "=1+1"]]), "formulas without results"),
+        ("node,rate\nGenève,1\nZürich,1\nSão Tomé,1\n".encode() + b"\xeb,1", "line 5: a byte"),
         (b"\xd0\xcf\x11\xe0" + bytes(99), "save it as .xlsx"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_what_cannot_be_settled_is_refused(write, content, problem):
     with pytest.raises(InputError, match=problem):
@@ -144,6 +147,7 @@ def test_a_doubtful_list_of_links_is_read_aloud(write, content, warning, option,
         ("0 1 0\n1 0 1\n0 1 0\n", ["01", "12"]),
         ("0 1 1\n1 2 1\n2 0 1\n", ["01", "02", "12"]),
         ("a b c\na 0 1 0\nb 1 0 1\nc 0 1 0\n", ["ab", "bc"]),
+        (",a,b,c,\na,0,1,0,\nb,1,0,1,\nc,0,1,0,\n", ["ab", "bc"]),
         ("a,b,c\n0,1,0\n1,0,1\n0,1,0\n", ["ab", "bc"]),
         (";a;b;c\na;;0,5;\nb;;;2\nc;;;\n", ["ab", "bc"]),
         ("# FromNodeId\tToNodeId\n% sym\n1\t2\n2\t3\n", ["12", "23"]),
@@ -209,3 +213,21 @@ def test_no_file_runs_code_or_expands_an_entity(write, folder):
             with pytest.raises(InputError, match="entities"):
                 read_graph(write("net", content))
     assert not (folder / "sprung").exists()
+
+
+@pytest.mark.parametrize("form", ["2024-{:02}-01", "2024/{}/1", "1.{}.2024", "2024-{:02}", "{}"])
+def test_a_historys_dates_are_put_in_order(write, form):
+    def history(form):
+        rows = (
+            f"a,{form.format(month)},{state},1\n"
+            for month, state in ((11, "y"), (9, "x"), (10, "x"))
+        )
+        return write("history", "arm,period,state,action\n" + "".join(rows))
+
+    with collecting_warnings():
+        assert estimate_arms(history(form), {"x": 0, "y": 1}).counts[0, 1].tolist() == [
+            [0, 0],
+            [1, 1],
+        ]
+    with pytest.raises(InputError, match=r"line 2 .*YYYY-MM-DD"):
+        estimate_arms(history("01/{}/2024"))

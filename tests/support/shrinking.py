@@ -8,11 +8,12 @@ from coordlab.study.request import Request
 from coordlab.study.workers import Place
 
 MOST = {
-    "tasks": {"horizon": 600},
+    "tasks": {"horizon": 300},
+    "bandits": {"horizon": 2},
     "recommend": {"steps": 10_000},
-    "hospital": {"horizon": 6, "price_steps": 3},
+    "hospital": {"horizon": 4, "price_steps": 3},
     "clinic": {"months": 3, "memory": 4},
-    "team": {"instances": 20},
+    "team": {"instances": 5},
 }
 
 
