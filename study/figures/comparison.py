@@ -57,12 +57,11 @@ def comparison_figure(
                 )
         if 1 < len(axis) <= _MOST_MARKERS and not isinstance(axis[0], str):
             panel.set_xticks(axis, [f"{at:,g}" for at in axis])
-        if log:
-            drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in panel.lines])
+        drawn = np.concatenate([np.asarray(line.get_ydata(), float) for line in panel.lines])
+        if log and len(positive := drawn[drawn > 0]):
             panel.set_yscale("log")
-            low, high = np.quantile(drawn[drawn > 0], (0, 1))
-            panel.set_ylim(low / 1.3, high * 1.3)
-            plain_log_ticks(panel.yaxis, low, high)
+            panel.set_ylim(positive.min() / 1.3, positive.max() * 1.3)
+            plain_log_ticks(panel.yaxis, positive.min(), positive.max())
         panel.set(xlabel=plain(x), ylabel=plain(y, 40), title=plain(name, 50))
         panel.grid(alpha=0.3)
     legend_below(figure, [(key, plain(label, 36)) for label, key in keys.items()])

@@ -8,7 +8,7 @@ from coordlab.study.request import Request
 from coordlab.study.workers import Place
 
 MOST = {
-    "tasks": {"horizon": 300},
+    "tasks": {"horizon": 500},
     "bandits": {"horizon": 2},
     "recommend": {"steps": 10_000},
     "hospital": {"horizon": 4, "price_steps": 3},
