@@ -41,14 +41,23 @@ class StudyFigure(Figure):
         return image.getvalue()
 
 
-def styles_for(labels: Sequence[str], usual: Sequence[str]) -> dict[str, Style]:
-    """The scenario's usual mechanisms look the same in every study. Others take what is free."""
-    places = {label: usual.index(label) for label in labels if label in usual}
+def styles_for(
+    labels: Sequence[str], usual: Sequence[str], memory: dict[str, int] | None = None
+) -> dict[str, Style]:
+    """The scenario's usual mechanisms look the same in every study. Others take what is free.
+
+    Figures that share a `memory` also keep those others' looks, unless two would look alike.
+    """
+    memory = {} if memory is None else memory
+    wanted = {label: at for at, label in enumerate(usual)} | memory
+    holders = {wanted[label]: label for label in labels if label in wanted}
+    places = {label: at for at, label in holders.items()}
     order = [*range(len(usual), len(COLORS)), *range(len(usual) + len(labels))]
     free = (at for at in dict.fromkeys(order) if at not in places.values())
     styles = {}
     for label in labels:
         at = places[label] if label in places else next(free)
+        memory.setdefault(label, at)
         line = LINES[at // len(COLORS) % (len(LINES) - 1)]
         styles[label] = Style(COLORS[at % len(COLORS)], line, MARKERS[at % len(MARKERS)])
     return styles

@@ -68,6 +68,7 @@ class Lab:
     def __init__(self, folder: Path, quick: bool, data: Path | None, progress: bool | None) -> None:
         self.folder, self.quick, self.data, self._progress = folder, quick, data, progress
         self.experiments: list[Experiment] = []
+        self._looks: dict[str, int] = {}
 
     def size(self, full: Size, quick: Size) -> Size:
         return quick if self.quick else full
@@ -93,7 +94,8 @@ class Lab:
     ) -> None:
         """`panels` holds, by title, by line and by place on the axis, the replications' values."""
         lines = list(dict.fromkeys(label for panel in panels.values() for label in panel))
-        styles = styles_for(lines, self.experiments[-1].results.record.usual_mechanisms)
+        usual = self.experiments[0].results.record.usual_mechanisms
+        styles = styles_for(lines, usual, self._looks)
         save_figure(comparison_figure(panels, styles, title, x, y, log), self.folder / name)
 
     def table(self, name: str, rows: Iterable[Iterable[Any]]) -> None:

@@ -192,3 +192,12 @@ def test_the_timelines_agree_with_the_metrics():
     assert len(views["indices"].lines) == 12
     for name in ("curves", "served", "indices"):
         assert re.search(r"months", results.figures[name].axes[0].get_xlabel())
+
+
+def test_figures_of_one_paper_agree_on_a_mechanisms_look():
+    memory = {}
+    first = styles_for(["usual", "a"], ["usual"], memory)
+    second = styles_for(["b", "a", "usual"], ["usual"], memory)
+    assert first.items() <= second.items()
+    styles_for(["c"], ["usual"], memory)  # takes the look of a, which is not there
+    assert len(set(styles_for(["a", "b", "c", "usual"], ["usual"], memory).values())) == 4
