@@ -20,23 +20,23 @@ class Server(Agent):
 
     def __init__(self, sim: Simulation, node: int, stays: list[float]) -> None:
         super().__init__(sim, node)
-        self.random, self.waiting, self.stays = self.stream("all"), [], stays
-        self.after(self.random.exponential(1 / ARRIVAL_RATE), self.arrive)
+        self.luck, self.waiting, self.stays = self.stream("all"), [], stays
+        self.after(self.luck.exponential(1 / ARRIVAL_RATE), self.arrive)
 
     def arrive(self) -> None:
-        self.after(self.random.exponential(1 / ARRIVAL_RATE), self.arrive)
+        self.after(self.luck.exponential(1 / ARRIVAL_RATE), self.arrive)
         self.receive(None)
 
     def receive(self, message: Message | None) -> None:
         self.waiting.append(self.now)
         if len(self.waiting) == 1:
-            self.after(self.random.exponential(), self.finish)
+            self.after(self.luck.exponential(), self.finish)
 
     def finish(self) -> None:
         self.stays.append(self.now - self.waiting.pop(0))
         if self.waiting:
-            self.after(self.random.exponential(), self.finish)
-        if self.random.random() < GOES_ON:
+            self.after(self.luck.exponential(), self.finish)
+        if self.luck.random() < GOES_ON:
             self.send(self.successor)
 
 
