@@ -102,7 +102,7 @@ def interval_text(value: Estimate | None, sign: str = "", level: float = ALPHA) 
     decimals = max(1 - math.floor(math.log10(half)), 0)  # two digits of the half-width
     if decimals > 8:
         return f"{value.mean:{sign}.6g} ± {half:.2g}"
-    return f"{value.mean:{sign},.{decimals}f} ± {half:,.{decimals}f}"
+    return f"{value.mean:{sign}z,.{decimals}f} ± {half:,.{decimals}f}"
 
 
 def _rounded(value: float, sign: str = "") -> str:
