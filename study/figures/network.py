@@ -183,7 +183,7 @@ def _write_names(panel: Axes, snapshot: Snapshot, places: Places, diameters: Pla
         panel.annotate(
             short(snapshot.names[dot], 24),
             places[dot],
-            (0, diameters[dot] / 2 + 5),
+            (0, diameters[dot] / 2 + 7),
             textcoords="offset points",
             ha="center",
             fontsize=7,
