@@ -142,3 +142,19 @@ def test_messages_to_the_unreachable_or_removed_are_counted_as_lost():
 def test_a_bad_link_is_refused(link):
     with pytest.raises(InputError, match=f"link 'a' - 'b' has {next(iter(link))}"):
         Simulation(nx.Graph([("a", "b", link)]))
+
+
+@pytest.mark.parametrize("trace", [False, True])
+def test_edited_links_carry_later_messages_and_leave_those_under_way(trace):
+    sim, agents, log = listeners(nx.path_graph(3), trace=trace)
+    assert len(agents[0].neighbors) == 1
+    agents[0].send(agents[2], "before")
+    sim.graph.add_edge(0, 2, latency=0.5)
+    sim.links_changed()
+    assert list(agents[0].neighbors) == agents[1:]
+    agents[0].send(agents[2], "shortcut")
+    sim.graph.remove_edges_from([(0, 2), (1, 2)])
+    sim.links_changed()
+    agents[0].send(agents[2], "cut off")
+    sim.run()
+    assert log == [(0.5, 2, "shortcut"), (2, 2, "before")]

@@ -7,6 +7,7 @@ from scipy import stats
 
 from coordlab.study import run
 from coordlab.study.statistics import estimate, holm, paired_difference
+from coordlab.study.tables import interval_text
 
 
 def costs(results):
@@ -63,3 +64,11 @@ def test_one_replication_gives_no_verdict():
     results = run(TOY, [offset(), offset(cost=9)], reps=1, jobs=1)
     assert set(costs(results)["verdict"]) == {"cannot tell yet"}
     assert "±" not in str(results)
+
+
+@pytest.mark.parametrize(
+    ("mean", "text"), [(-0.001, "0.0 ± 2.5"), (-0.3, "-0.3 ± 2.5"), (1234.56, "1,234.6 ± 2.5")]
+)
+def test_a_mean_is_rounded_like_its_interval_and_zero_has_no_minus(mean, text):
+    values = [mean - 1, mean, mean + 1]  # Student's 4.303 over the root of 3 is 2.48
+    assert interval_text(estimate(values)) == text
